@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
+ACLOCAL_AMFLAGS = -I m4
+
+frr_src = $(WORKDIR)/frr
+frr_obj = $(WORKDIR)/frr-obj
+clippy = $(frr_obj)/lib/clippy
+moduledir = $(prefix)/lib/frr/modules
+yangdir = $(prefix)/share/yang
+
+# FRR's config.h is the one in force, so none of configure's own defines are.
+DEFS = -DLABELPLANE_VERSION='"$(VERSION)"'
+DEFAULT_INCLUDES =
+AM_CPPFLAGS = -I$(top_srcdir) -Igenerated
+AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes -Wshadow -Werror
+
+module_cppflags = $(AM_CPPFLAGS) -DHAVE_CONFIG_H $(LIBYANG_CFLAGS) \
+	-isystem $(frr_src)/lib/assert -isystem $(frr_obj) -isystem $(frr_obj)/lib \
+	-isystem $(frr_src) -isystem $(frr_src)/lib -isystem $(frr_src)/include
+module_cflags = $(AM_CFLAGS) -fms-extensions -fno-omit-frame-pointer -funwind-tables \
+	-Wno-sign-compare -Wno-missing-field-initializers
+module_ldflags = -module -avoid-version -shared
+
+module_LTLIBRARIES =
+noinst_LTLIBRARIES =
+BUILT_SOURCES = frr
+EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap doc labs patches setup.cfg tools \
+	tests/bench tests/topotests
+dist_yang_DATA = yang/frr-labelplane.yang
+
+include codec/subdir.am
+include bgpd_ext/subdir.am
+include zebra_ext/subdir.am
+include tests/subdir.am
+
+## FRR
+
+# tools/build sets FRR_BUILD=true once it has made this target.
+frr_build = $(top_srcdir)/tools/frr-build
+FRR_BUILD = $(frr_build)
+frr_args = '$(prefix)' $(LIBYANG_ORIGIN) '$(FRR_SOURCE)'
+
+.PHONY: frr
+frr:
+	@$(FRR_BUILD) all $(frr_args)
+
+install-exec-local:
+	@DESTDIR='$(DESTDIR)' $(frr_build) install $(frr_args)
+
+## Commands
+
+generated/%_clippy.c: %.c | frr
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(clippy) $(frr_src)/python/clidef.py -o $@ $<
+
+generated/commands.xref: bgpd_labelplane.la zebra_labelplane.la
+	$(AM_V_GEN)$(clippy) $(frr_src)/python/xrelfo.py -Werror -Wlog-format -o $@ $^
+
+generated/vtysh_commands.c: generated/commands.xref tools/vtysh-commands
+	$(AM_V_GEN)python3 $(top_srcdir)/tools/vtysh-commands $< >$@.new && mv $@.new $@
+
+module_LTLIBRARIES += vtysh_labelplane.la
+nodist_vtysh_labelplane_la_SOURCES = generated/vtysh_commands.c
+vtysh_labelplane_la_CPPFLAGS = $(module_cppflags)
+vtysh_labelplane_la_CFLAGS = $(module_cflags)
+vtysh_labelplane_la_LDFLAGS = $(module_ldflags)
+
+clean-local:
+	rm -rf generated/*_ext generated/*.[cho] generated/*.xref
+
+## Lint
+
+# One clang-tidy a file, so that make -j runs them side by side.
+tidy_modules = $(filter %.c,$(bgpd_labelplane_la_SOURCES) $(zebra_labelplane_la_SOURCES))
+tidy_plain = $(filter %.c,$(libcodec_la_SOURCES)) $(test_sources)
+tidy = $(AM_V_at)clang-tidy --quiet $< --
+
+.PHONY: tidy
+tidy: $(addprefix tidy/,$(tidy_modules) $(tidy_plain) zebra_ext/bpf/labelplane.bpf.c)
+
+$(addprefix tidy/,$(tidy_modules)): tidy/%: %
+	$(tidy) $(DEFS) $(module_cppflags) -std=gnu11 -fms-extensions -w
+$(addprefix tidy/,$(tidy_plain)): tidy/%: %
+	$(tidy) $(AM_CPPFLAGS) -std=gnu11
+tidy/%.bpf.c: %.bpf.c
+	$(tidy) $(bpf_flags)

@@ -1,0 +1,42 @@
+dnl SPDX-License-Identifier: GPL-2.0-or-later
+AC_PREREQ([2.69])
+AC_INIT([frr-labelplane], [0.1.0])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT([disable-static])
+
+AC_PATH_PROG([CLANG], [clang])
+AS_IF([test -z "$CLANG"], [AC_MSG_ERROR([clang is needed for the XDP programs])])
+AC_PATH_PROG([BPFTOOL], [bpftool], [], [$PATH:/usr/sbin:/sbin])
+AS_IF([test -z "$BPFTOOL"], [AC_MSG_ERROR([bpftool is needed for the XDP programs])])
+AC_SUBST([MULTIARCH], [`$CC -print-multiarch`])
+
+PKG_CHECK_MODULES([LIBBPF], [libbpf >= 1.0])
+PKG_CHECK_MODULES([JSON_C], [json-c])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
+  [AC_MSG_WARN([without cmocka, "make check" will not build])])
+
+dnl FRR, and libyang if the system's is too old for it, are built in this folder.
+WORKDIR=`cd "$srcdir" && pwd`/build
+AC_SUBST([WORKDIR])
+AS_IF([test "$prefix" = NONE], [prefix=$WORKDIR/prefix])
+
+PKG_CHECK_MODULES([LIBYANG], [libyang >= 2.1.128], [LIBYANG_ORIGIN=system],
+  [LIBYANG_ORIGIN=private
+   LIBYANG_CFLAGS="-isystem $WORKDIR/libyang/include"])
+AC_SUBST([LIBYANG_ORIGIN])
+
+AC_ARG_WITH([frr-source],
+  [AS_HELP_STRING([--with-frr-source=DIR],
+    [patch and build a copy of this FRR 10.3 tree, in place of Debian's source package])],
+  [test -f "$withval/bgpd/bgpd.c" || AC_MSG_ERROR([$withval is not an FRR source tree])
+   FRR_SOURCE=`cd "$withval" && pwd`])
+AC_SUBST([FRR_SOURCE])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT
