@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "codec/nlri.h"
+
+/* One NLRI, cut out by its length but not yet understood. */
+struct frame {
+	uint32_t path_id;
+	uint32_t bits;
+	struct lp_cursor body;
+};
+
+const char *lp_nlri_strerror(enum lp_nlri_error error)
+{
+	switch (error) {
+	case LP_NLRI_OK:
+		break;
+	case LP_NLRI_OVERRUN:
+		return "the NLRI's length overruns the attribute";
+	case LP_NLRI_TOO_SHORT:
+		return "the NLRI is too short for its labels and route distinguisher";
+	case LP_NLRI_NO_BOTTOM:
+		return "the label stack has no bottom";
+	case LP_NLRI_PREFIX_TOO_LONG:
+		return "the prefix is too long for its family";
+	}
+	return "no error";
+}
+
+static size_t octets(unsigned int bits)
+{
+	return (bits + 7) / 8;
+}
+
+static unsigned int rd_bits(const struct lp_nlri_layout *layout)
+{
+	return layout->rd ? LP_RD_SIZE * 8 : 0;
+}
+
+static bool read_frame(struct lp_cursor *cursor, bool addpath, struct frame *frame)
+{
+	frame->path_id = 0;
+	return (!addpath || lp_cursor_number(cursor, 4, &frame->path_id)) &&
+	       lp_cursor_number(cursor, 1, &frame->bits) &&
+	       lp_cursor_split(cursor, octets(frame->bits), &frame->body);
+}
+
+/* Reads the RD and the prefix from what is left after the labels. */
+static enum lp_nlri_error read_destination(struct frame *frame, const struct lp_nlri_layout *layout,
+					   struct lp_nlri *nlri)
+{
+	unsigned int used = nlri->stack.depth * LP_FIELD_BITS + rd_bits(layout);
+
+	if (frame->bits < used)
+		return LP_NLRI_TOO_SHORT;
+	if (frame->bits - used > layout->address_bits)
+		return LP_NLRI_PREFIX_TOO_LONG;
+
+	nlri->prefix_bits = frame->bits - used;
+	if (!lp_cursor_bytes(&frame->body, rd_bits(layout) / 8, nlri->rd) ||
+	    !lp_cursor_bytes(&frame->body, octets(nlri->prefix_bits), nlri->prefix))
+		return LP_NLRI_TOO_SHORT;
+
+	if (nlri->prefix_bits % 8)
+		nlri->prefix[nlri->prefix_bits / 8] &= 0xff00 >> nlri->prefix_bits % 8;
+	return LP_NLRI_OK;
+}
+
+static enum lp_nlri_error read_single(struct frame frame, const struct lp_nlri_layout *layout,
+				      struct lp_nlri *nlri)
+{
+	uint32_t field;
+
+	*nlri = (struct lp_nlri){ .path_id = frame.path_id };
+	if (!lp_cursor_number(&frame.body, LP_FIELD_SIZE, &field))
+		return LP_NLRI_TOO_SHORT;
+
+	nlri->stack.label[nlri->stack.depth++] = field >> 4;
+	nlri->unexpected_stack = !(field & LP_FIELD_BOTTOM);
+	return read_destination(&frame, layout, nlri);
+}
+
+static enum lp_nlri_error read_stack(struct frame frame, const struct lp_nlri_layout *layout,
+				     struct lp_nlri *nlri)
+{
+	*nlri = (struct lp_nlri){ .path_id = frame.path_id };
+	if (!lp_stack_read(&frame.body, &nlri->stack))
+		return nlri->stack.depth ? LP_NLRI_NO_BOTTOM : LP_NLRI_TOO_SHORT;
+
+	return read_destination(&frame, layout, nlri);
+}
+
+/* One label, unless only a stack makes the prefix short enough. */
+static enum lp_nlri_error read_single_or_stack(struct frame frame,
+					       const struct lp_nlri_layout *layout,
+					       struct lp_nlri *nlri)
+{
+	enum lp_nlri_error error = read_single(frame, layout, nlri);
+
+	if (error != LP_NLRI_PREFIX_TOO_LONG || read_stack(frame, layout, nlri) != LP_NLRI_OK)
+		return error;
+
+	nlri->unexpected_stack = true;
+	return LP_NLRI_OK;
+}
+
+enum lp_nlri_error lp_nlri_read_announced(struct lp_cursor *cursor,
+					  const struct lp_nlri_format *format, struct lp_nlri *nlri)
+{
+	enum lp_nlri_error error;
+	struct frame frame;
+
+	if (!read_frame(cursor, format->addpath, &frame))
+		return LP_NLRI_OVERRUN;
+	if (format->reading == LP_READ_SINGLE)
+		return read_single_or_stack(frame, &format->layout, nlri);
+
+	error = read_stack(frame, &format->layout, nlri);
+
+	/* Without the capability, section 2.2 remains a lawful reading. */
+	if (error != LP_NLRI_OK && format->reading == LP_READ_LEGACY &&
+	    read_single(frame, &format->layout, nlri) == LP_NLRI_OK) {
+		nlri->unexpected_stack = false;
+		return LP_NLRI_OK;
+	}
+	return error;
+}
+
+enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
+					  const struct lp_nlri_format *format, struct lp_nlri *nlri,
+					  struct lp_nlri *other, bool *ambiguous)
+{
+	enum lp_nlri_error error;
+	struct frame frame;
+
+	*ambiguous = false;
+	if (!read_frame(cursor, format->addpath, &frame))
+		return LP_NLRI_OVERRUN;
+
+	error = read_single_or_stack(frame, &format->layout, nlri);
+	if (error != LP_NLRI_OK)
+		return error;
+
+	if (format->reading == LP_READ_LEGACY &&
+	    read_stack(frame, &format->layout, other) == LP_NLRI_OK) {
+		*ambiguous = other->stack.depth != nlri->stack.depth;
+		other->stack.depth = 0;
+	}
+	nlri->stack.depth = 0;
+	nlri->unexpected_stack = false;
+	return LP_NLRI_OK;
+}
+
+unsigned int lp_nlri_max_depth(const struct lp_nlri_layout *layout, unsigned int prefix_bits)
+{
+	return (LP_NLRI_MAX_BITS - rd_bits(layout) - prefix_bits) / LP_FIELD_BITS;
+}
+
+size_t lp_nlri_write(uint8_t out[LP_NLRI_MAX_SIZE], const struct lp_nlri_layout *layout,
+		     const struct lp_nlri *nlri)
+{
+	unsigned int fields = nlri->stack.depth ? nlri->stack.depth : 1;
+	uint8_t *next = out;
+
+	if (fields > lp_nlri_max_depth(layout, nlri->prefix_bits))
+		return 0;
+
+	*next++ = fields * LP_FIELD_BITS + rd_bits(layout) + nlri->prefix_bits;
+	if (nlri->stack.depth)
+		next = lp_stack_write(next, &nlri->stack);
+	else
+		next = lp_put_number(next, LP_FIELD_SIZE, LP_FIELD_WITHDRAWN);
+
+	memcpy(next, nlri->rd, rd_bits(layout) / 8);
+	next += rd_bits(layout) / 8;
+	memcpy(next, nlri->prefix, octets(nlri->prefix_bits));
+	return next + octets(nlri->prefix_bits) - out;
+}

@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The labeled NLRI of RFC 8277: [path id] length label... [RD] prefix.
+ *
+ * The same octets can mean one label and a long prefix, or a stack and a short
+ * one. The session says which reading applies; doc/label-stacks.md has the rules.
+ */
+#ifndef LP_CODEC_NLRI_H
+#define LP_CODEC_NLRI_H
+
+#include "codec/stack.h"
+
+#define LP_RD_SIZE	 8
+#define LP_NLRI_MAX_BITS 255
+/* The length octet and 255 bits; the path id is not counted. */
+#define LP_NLRI_MAX_SIZE 33
+
+/* What follows the labels. */
+struct lp_nlri_layout {
+	bool rd;
+	uint8_t address_bits;
+};
+
+enum lp_reading {
+	LP_READ_SINGLE, /* section 2.2 */
+	LP_READ_STACK,	/* section 2.3 */
+	LP_READ_LEGACY, /* by the S bit, without the capability */
+};
+
+struct lp_nlri_format {
+	struct lp_nlri_layout layout;
+	enum lp_reading reading;
+	bool addpath;
+};
+
+struct lp_nlri {
+	uint32_t path_id;
+	/* Empty in a withdrawal. */
+	struct lp_stack stack;
+	uint8_t rd[LP_RD_SIZE];
+	uint8_t prefix_bits;
+	/* Zero beyond prefix_bits. */
+	uint8_t prefix[16];
+	/* The first label's S bit was clear, on a session that is meant to carry no stacks. */
+	bool unexpected_stack;
+};
+
+/* After any of these the prefix is unknown, so RFC 7606 section 5.3 asks for a reset. */
+enum lp_nlri_error {
+	LP_NLRI_OK,
+	LP_NLRI_OVERRUN,
+	LP_NLRI_TOO_SHORT,
+	LP_NLRI_NO_BOTTOM,
+	LP_NLRI_PREFIX_TOO_LONG,
+};
+
+const char *lp_nlri_strerror(enum lp_nlri_error error);
+
+enum lp_nlri_error lp_nlri_read_announced(struct lp_cursor *cursor,
+					  const struct lp_nlri_format *format,
+					  struct lp_nlri *nlri);
+
+/*
+ * A legacy peer may repeat the stack in a withdrawal. If both readings are
+ * possible, nlri has the RFC's, other has that one, and *ambiguous is set.
+ */
+enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
+					  const struct lp_nlri_format *format, struct lp_nlri *nlri,
+					  struct lp_nlri *other, bool *ambiguous);
+
+/* How many labels the length octet leaves room for. */
+unsigned int lp_nlri_max_depth(const struct lp_nlri_layout *layout, unsigned int prefix_bits);
+
+/*
+ * Writes an NLRI without its path id, as a withdrawal if the stack is empty.
+ * Returns its size, or 0 if the stack is too deep.
+ */
+size_t lp_nlri_write(uint8_t out[LP_NLRI_MAX_SIZE], const struct lp_nlri_layout *layout,
+		     const struct lp_nlri *nlri);
+
+#endif
