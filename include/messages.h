@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What the two modules say to each other, beyond ordinary ZAPI. Each message is
+ * the payload of a ZEBRA_OPAQUE_MESSAGE. Both ends run on one machine, so a
+ * payload is the struct itself; a change of layout takes a new type.
+ */
+#ifndef LP_MESSAGES_H
+#define LP_MESSAGES_H
+
+#include "lib/prefix.h"
+
+enum lp_message_type {
+	/* zebra to bgpd */
+	LP_MESSAGE_LABEL_STATUS = 0x4c500001,
+	LP_MESSAGE_ROUTE_STATUS,
+};
+
+/* The data plane took, refused or removed one of BGP's local labels. */
+struct lp_label_status {
+	uint32_t label;
+	uint8_t installed;
+};
+
+/* The same for one of BGP's labeled IP routes. */
+struct lp_route_status {
+	vrf_id_t vrf_id;
+	uint8_t installed;
+	uint8_t afi;
+	uint8_t prefix_bits;
+	uint8_t prefix[IPV6_MAX_BYTELEN];
+};
+
+#endif

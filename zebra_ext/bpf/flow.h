@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The choice of a leg: by the hash of a packet's flow, among the legs that are alive. */
+#ifndef LP_BPF_FLOW_H
+#define LP_BPF_FLOW_H
+
+#include "zebra_ext/bpf/common.h"
+
+#define IP_FRAGMENT_BITS 0x3fff
+#define FLOW_LABEL_BITS	 0xfffff
+#define NO_TIER		 0xff
+
+/* Differs between routers, so that the next one does not repeat this one's split. */
+const volatile __u32 hash_seed = 0;
+
+static __always_inline __u32 mix(__u32 hash, __u32 word)
+{
+	hash = (hash ^ word) * 0x9e3779b1;
+	hash = (hash ^ hash >> 15) * 0x85ebca77;
+	return hash ^ hash >> 13;
+}
+
+static __always_inline __u32 mix_ports(const struct xdp_md *ctx, __u32 offset, __u8 protocol,
+				       __u32 hash)
+{
+	const __u32 *pair;
+
+	hash = mix(hash, protocol);
+	if (protocol != IPPROTO_TCP && protocol != IPPROTO_UDP && protocol != IPPROTO_SCTP)
+		return hash;
+
+	pair = frame_at(ctx, offset, sizeof(*pair));
+	return pair ? mix(hash, *pair) : hash;
+}
+
+static __always_inline __u32 mix_ip(const struct xdp_md *ctx, __u32 offset, __u32 hash)
+{
+	const struct iphdr *ip4 = frame_at(ctx, offset, sizeof(*ip4));
+	const struct ipv6hdr *ip6;
+
+	if (!ip4)
+		return hash;
+
+	if (ip4->version == 4) {
+		hash = mix(mix(hash, ip4->saddr), ip4->daddr);
+		/* Only the first fragment has ports, and all must take one leg. */
+		if (ip4->frag_off & bpf_htons(IP_FRAGMENT_BITS))
+			return hash;
+		return mix_ports(ctx, offset + ip4->ihl * 4, ip4->protocol, hash);
+	}
+
+	ip6 = frame_at(ctx, offset, sizeof(*ip6));
+	if (!ip6 || ip6->version != 6)
+		return hash;
+
+	for (int i = 0; i < 4; i++)
+		hash = mix(mix(hash, ip6->saddr.in6_u.u6_addr32[i]), ip6->daddr.in6_u.u6_addr32[i]);
+	hash = mix(hash, bpf_ntohl(*(const __be32 *)ip6) & FLOW_LABEL_BITS);
+	return mix_ports(ctx, offset + sizeof(*ip6), ip6->nexthdr, hash);
+}
+
+/*
+ * An entropy label stands for the whole flow (RFC 6790). Without one, the flow
+ * is the labels that are not reserved, and the IP addresses, protocol and ports.
+ */
+__noinline __u32 flow_hash(struct xdp_md *ctx)
+{
+	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
+	__u32 hash = hash_seed, offset = sizeof(*eth);
+	bool entropy_next = false;
+
+	if (!eth)
+		return hash;
+	if (eth->h_proto != bpf_htons(ETH_P_MPLS_UC))
+		return mix_ip(ctx, offset, hash);
+
+	for (int i = 0; i < 2 * LP_MAX_LABELS; i++) {
+		const __be32 *lse = frame_at(ctx, offset, LSE_SIZE);
+		__u32 label;
+
+		if (!lse)
+			break;
+
+		label = bpf_ntohl(*lse) >> MPLS_LS_LABEL_SHIFT;
+		if (entropy_next)
+			return mix(mix(hash_seed, label), 0);
+		entropy_next = label == MPLS_LABEL_ENTROPY;
+		if (label >= MPLS_LABEL_FIRST_UNRESERVED)
+			hash = mix(hash, label);
+
+		offset += LSE_SIZE;
+		if (*lse & bpf_htonl(MPLS_LS_S_MASK))
+			return mix_ip(ctx, offset, hash);
+	}
+	return hash;
+}
+
+static __always_inline const struct lp_leg_value *leg_at(const struct lp_entry_value *entry,
+							 __u32 index)
+{
+	struct lp_leg_key key = { entry->group, index };
+
+	return index ? bpf_map_lookup_elem(&legs, &key) : &entry->first;
+}
+
+static __always_inline bool leg_alive(const struct lp_leg_value *leg)
+{
+	const struct lp_adjacency_value *adjacency;
+
+	if (leg->action == LP_ACTION_LOOKUP)
+		return true;
+
+	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
+	return adjacency && adjacency->state == LP_ADJACENCY_UP;
+}
+
+struct draw {
+	const struct lp_entry_value *entry;
+	__u32 hash;
+	__u32 tier;
+	__u32 total;
+	__u32 chosen;
+};
+
+/* One step of a weighted draw among the live legs of the best tier that has any. */
+static long draw_step(__u32 index, struct draw *draw)
+{
+	const struct lp_leg_value *leg = leg_at(draw->entry, index);
+
+	if (!leg || leg->tier > draw->tier)
+		return 1;
+	if (!leg_alive(leg))
+		return 0;
+
+	draw->tier = leg->tier;
+	draw->total += leg->weight;
+	if (mix(draw->hash, index + 1) % draw->total < leg->weight)
+		draw->chosen = index;
+	return 0;
+}
+
+/*
+ * Returns the index of the packet's leg; a dead one if all are dead. Only the
+ * flows of a dead leg draw again, so the others stay where they are.
+ */
+__noinline __u32 choose_leg(struct xdp_md *ctx, const struct lp_entry_value *entry)
+{
+	struct draw draw = { .entry = entry, .hash = flow_hash(ctx), .tier = NO_TIER };
+	const struct lp_leg_value *leg;
+
+	if (!entry)
+		return 0;
+
+	draw.chosen = (draw.hash >> 16) * entry->primaries >> 16;
+	leg = leg_at(entry, draw.chosen);
+	if (leg && (draw.hash & 0xffff) >= leg->keep) {
+		draw.chosen = leg->alias;
+		leg = leg_at(entry, draw.chosen);
+	}
+
+	if (!leg || !leg_alive(leg))
+		bpf_loop(entry->legs, draw_step, &draw, 0);
+	return draw.chosen;
+}
+
+#endif

@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The data plane's programs.
+ *
+ * lp_switch runs on each interface with "mpls enable" and takes every labeled
+ * frame. A labeled IP route leads into the imposition device, a veth pair:
+ * lp_tag, on its near end, writes the route's id into the frame, and lp_impose,
+ * on its far end, pushes the labels.
+ */
+#include "zebra_ext/bpf/common.h"
+#include "zebra_ext/bpf/flow.h"
+#include "zebra_ext/bpf/rewrite.h"
+
+#include <linux/pkt_cls.h>
+
+/* Counts the packet on the entry, and returns its leg. */
+static __always_inline const struct lp_leg_value *
+use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct walk *walk)
+{
+	__u32 chunk_index = entry->counter / LP_COUNTER_CHUNK;
+	__u32 index = entry->counter % LP_COUNTER_CHUNK;
+	void *chunk = bpf_map_lookup_elem(&counters, &chunk_index);
+	struct lp_counter *counter = chunk ? bpf_map_lookup_elem(chunk, &index) : NULL;
+
+	if (counter) {
+		counter->packets++;
+		counter->bytes += walk->size;
+	}
+	return entry->legs > 1 ? leg_at(entry, choose_leg(ctx, entry)) : &entry->first;
+}
+
+#define POPPED (-1)
+
+/* Acts on one label. Returns POPPED if what is under it decides, and else the verdict. */
+__noinline int switch_label(struct xdp_md *ctx, __u32 space, __u32 label, struct walk *walk)
+{
+	struct lp_entry_key key = { space, label };
+	const struct lp_entry_value *entry;
+	const struct lp_leg_value *leg;
+
+	if (!walk)
+		return XDP_ABORTED;
+	if (label == MPLS_LABEL_IPV4NULL || label == MPLS_LABEL_IPV6NULL)
+		return POPPED;
+	if (label < MPLS_LABEL_FIRST_UNRESERVED)
+		return drop(LP_DROP_RESERVED_LABEL);
+
+	entry = bpf_map_lookup_elem(&entries, &key);
+	leg = entry ? use_entry(ctx, entry, walk) : NULL;
+	if (!leg)
+		return drop(LP_DROP_UNKNOWN_LABEL);
+	if (leg->action == LP_ACTION_LOOKUP)
+		return POPPED;
+
+	if (walk->ttl <= 1)
+		return drop(LP_DROP_TTL_EXPIRED);
+	walk->ttl--;
+	return forward(ctx, leg, walk);
+}
+
+static __always_inline int switch_stack(struct xdp_md *ctx, __u32 space)
+{
+	struct walk walk = { .id = space, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN };
+	bool entropy_next = false;
+
+	for (int i = 0; i < LP_MAX_LABELS; i++) {
+		const __be32 *field = frame_at(ctx, ETH_HLEN + i * LSE_SIZE, LSE_SIZE);
+		int verdict = POPPED;
+		__u32 lse, label;
+
+		if (!field)
+			return drop(LP_DROP_MALFORMED);
+
+		lse = bpf_ntohl(*field);
+		label = lse >> MPLS_LS_LABEL_SHIFT;
+		walk.popped = i + 1;
+		walk.bottom = lse & MPLS_LS_S_MASK;
+		if (i == 0) {
+			walk.ttl = lse & MPLS_LS_TTL_MASK;
+			walk.traffic_class = (lse & MPLS_LS_TC_MASK) >> MPLS_LS_TC_SHIFT;
+			if (!walk.ttl)
+				return drop(LP_DROP_TTL_EXPIRED);
+		}
+
+		if (entropy_next)
+			entropy_next = false;
+		else if (label == MPLS_LABEL_ENTROPY)
+			entropy_next = true;
+		else
+			verdict = switch_label(ctx, space, label, &walk);
+
+		if (verdict != POPPED)
+			return verdict;
+		if (walk.bottom)
+			return entropy_next ? drop(LP_DROP_MALFORMED) : deliver(ctx, &walk);
+	}
+	return drop(LP_DROP_TOO_DEEP);
+}
+
+static __always_inline bool same_mac(const __u8 *a, const __u8 *b)
+{
+	return *(const __u32 *)a == *(const __u32 *)b &&
+	       *(const __u16 *)(a + 4) == *(const __u16 *)(b + 4);
+}
+
+SEC("xdp.frags")
+int lp_switch(struct xdp_md *ctx)
+{
+	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
+	__u32 ifindex = ctx->ingress_ifindex;
+	const struct lp_port_value *port;
+
+	if (!eth)
+		return XDP_PASS;
+	if (eth->h_proto == bpf_htons(ETH_P_MPLS_MC))
+		return drop(LP_DROP_NOT_FOR_US);
+	if (eth->h_proto != bpf_htons(ETH_P_MPLS_UC))
+		return XDP_PASS;
+
+	/* XDP also sees what a switch floods. */
+	port = bpf_map_lookup_elem(&ports, &ifindex);
+	if (!port || !same_mac(eth->h_dest, port->mac))
+		return drop(LP_DROP_NOT_FOR_US);
+
+	return switch_stack(ctx, port->space);
+}
+
+static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u32 ttl_offset)
+{
+	struct walk walk = { .id = id, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN, .bottom = true };
+	const __u8 *ttl = frame_at(ctx, ETH_HLEN + ttl_offset, sizeof(*ttl));
+	struct lp_entry_key key = { LP_SPACE_IMPOSE, id };
+	const struct lp_entry_value *entry;
+	const struct lp_leg_value *leg;
+
+	if (!ttl)
+		return drop(LP_DROP_NOT_IP);
+
+	/* The kernel has already counted this hop. */
+	walk.ttl = *ttl;
+	entry = bpf_map_lookup_elem(&entries, &key);
+	leg = entry ? use_entry(ctx, entry, &walk) : NULL;
+	return leg ? forward(ctx, leg, &walk) : drop(LP_DROP_NO_ROUTE);
+}
+
+SEC("xdp.frags")
+int lp_impose(struct xdp_md *ctx)
+{
+	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
+	const struct lp_impose_mac *mac = (const void *)eth;
+
+	/* Not a routed packet: the kernel's own multicast reports, say. */
+	if (!eth || mac->magic != bpf_htons(LP_IMPOSE_MAGIC))
+		return XDP_DROP;
+
+	if (eth->h_proto == bpf_htons(ETH_P_IP))
+		return impose(ctx, bpf_ntohl(mac->id), __builtin_offsetof(struct iphdr, ttl));
+	if (eth->h_proto == bpf_htons(ETH_P_IPV6))
+		return impose(ctx, bpf_ntohl(mac->id), __builtin_offsetof(struct ipv6hdr, hop_limit));
+	if (eth->h_proto == bpf_htons(ETH_P_MPLS_UC))
+		return switch_stack(ctx, bpf_ntohl(mac->id));
+	return drop(LP_DROP_NOT_IP);
+}
+
+/* XDP cannot see a route's tunnel metadata, so this copies the id into the frame. */
+SEC("tc")
+int lp_tag(struct __sk_buff *skb)
+{
+	struct lp_impose_mac mac = { .magic = bpf_htons(LP_IMPOSE_MAGIC) };
+	struct bpf_tunnel_key key;
+
+	if (bpf_skb_get_tunnel_key(skb, &key, sizeof(key), 0))
+		return TC_ACT_OK;
+
+	mac.id = bpf_htonl(key.tunnel_id);
+	return bpf_skb_store_bytes(skb, 0, &mac, sizeof(mac), 0) ? TC_ACT_SHOT : TC_ACT_OK;
+}
+
+char LICENSE[] SEC("license") = "GPL";

@@ -1,0 +1,144 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The layout of the BPF maps, for the programs and for zebra.
+ *
+ *   ports        ifindex -> the label space that the interface leads into
+ *   entries      (space, label) -> a counter and the legs; the first leg is inline
+ *   legs         (group, index) -> the other legs
+ *   adjacencies  id -> interface, MAC addresses and state, shared by all legs
+ *   counters     chunk -> per-CPU array of packets and bytes
+ *   drops        reason -> per-CPU count
+ *
+ * The first four are hash maps without preallocation. They take memory as they
+ * fill, and an update swaps in a whole new value, so no packet sees half of one.
+ */
+#ifndef LP_BPF_MAPS_H
+#define LP_BPF_MAPS_H
+
+#include <linux/types.h>
+
+#define LP_MAX_LABELS	   16
+#define LP_MAX_LEGS	   128
+#define LP_MAX_PORTS	   4096
+#define LP_MAX_ADJACENCIES 65536
+#define LP_COUNTER_CHUNK   4096
+#define LP_MAC_SIZE	   6
+
+#define LP_SPACE_GLOBAL 0
+/* Entries for IP routes. Their "label" is the id that the kernel route carries. */
+#define LP_SPACE_IMPOSE 0xffffffff
+
+struct lp_port_value {
+	__u32 space;
+	__u8 mac[LP_MAC_SIZE];
+};
+
+struct lp_entry_key {
+	__u32 space;
+	__u32 label;
+};
+
+enum lp_action {
+	/* Replace the label with the leg's labels, if any, and send to the adjacency. */
+	LP_ACTION_FORWARD,
+	/* Pop the label, and look up the next one or the IP header. */
+	LP_ACTION_LOOKUP,
+};
+
+#define LP_KEEP_ALWAYS 0x10000
+
+struct lp_leg_value {
+	__u32 adjacency;
+	/*
+	 * Weights by the alias method: a flow that hashes to this primary leg
+	 * stays if 16 more bits of its hash are below keep, and else takes alias.
+	 */
+	__u32 keep;
+	__u8 alias;
+	__u8 action;
+	/* Legs of the lowest tier that has a live one forward. Primaries are tier 0. */
+	__u8 tier;
+	__u8 depth;
+	__u32 weight;
+	/* Stack entries with only the label set, top first. */
+	__be32 labels[LP_MAX_LABELS];
+};
+
+struct lp_entry_value {
+	__u32 counter;
+	/* A new one with each update, so that old and new legs never mix. */
+	__u32 group;
+	/* Legs are in order of tier. */
+	__u16 primaries;
+	__u16 legs;
+	struct lp_leg_value first;
+};
+
+struct lp_leg_key {
+	__u32 group;
+	__u32 index;
+};
+
+enum lp_adjacency_state {
+	LP_ADJACENCY_UP,
+	LP_ADJACENCY_LINK_DOWN,
+	LP_ADJACENCY_UNRESOLVED,
+};
+
+struct lp_adjacency_value {
+	__u8 destination[LP_MAC_SIZE];
+	__u8 source[LP_MAC_SIZE];
+	__u32 ifindex;
+	__u32 mtu;
+	__u32 state;
+};
+
+struct lp_counter {
+	__u64 packets;
+	__u64 bytes;
+};
+
+/* Name, JSON key, description */
+#define LP_DROP_REASONS(X)                                                                         \
+	X(UNKNOWN_LABEL, "unknownLabel", "Unknown label")                                          \
+	X(RESERVED_LABEL, "reservedLabel", "Reserved label")                                       \
+	X(MALFORMED, "malformed", "Malformed or truncated stack")                                  \
+	X(TOO_DEEP, "tooManyLookups", "Too many lookups")                                          \
+	X(TTL_EXPIRED, "ttlExpired", "TTL expired")                                                \
+	X(TOO_BIG, "tooBig", "Too big for the outgoing link")                                      \
+	X(NOT_IP, "notIp", "Payload is not IP")                                                    \
+	X(LINK_DOWN, "linkDown", "Outgoing link down")                                             \
+	X(UNRESOLVED, "neighborUnresolved", "Neighbor not resolved")                               \
+	X(NOT_FOR_US, "notForUs", "Multicast, or another station's frame")                         \
+	X(NO_ROUTE, "unknownRoute", "IP route without an entry")                                   \
+	X(NO_HEADROOM, "noHeadroom", "No room to push labels")
+
+enum lp_drop {
+#define LP_DROP_ENUM(name, key, text) LP_DROP_##name,
+	LP_DROP_REASONS(LP_DROP_ENUM) LP_DROP_COUNT
+};
+
+/*
+ * The destination MAC address of a frame on the imposition device. The id is an
+ * entry of LP_SPACE_IMPOSE for an IP packet, and a space for a labeled one.
+ */
+struct lp_impose_mac {
+	__be16 magic;
+	__be32 id;
+} __attribute__((packed));
+
+#define LP_IMPOSE_MAGIC 0x024c
+
+/* The start of a frame that was too big, for zebra to answer with ICMP. */
+#define LP_PUNT_BYTES 512
+
+struct lp_punt {
+	__u32 ifindex;
+	/* As in struct lp_impose_mac: how to send a packet the way that this one took. */
+	__u32 id;
+	/* What would have fitted, counting the labels that the frame came with. */
+	__u32 room;
+	__u8 frame[LP_PUNT_BYTES];
+};
+
+#endif

@@ -1,0 +1,196 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What happens to a packet once its leg is known. TTL follows the uniform model
+ * of RFC 3443, except that a pop never raises the TTL underneath.
+ */
+#ifndef LP_BPF_REWRITE_H
+#define LP_BPF_REWRITE_H
+
+#include "zebra_ext/bpf/common.h"
+
+/* For each CPU: one punt a millisecond, in bursts of 32 at most. */
+#define PUNT_INTERVAL_NS 1000000ULL
+#define PUNT_BURST	 32
+
+struct {
+	__uint(type, BPF_MAP_TYPE_RINGBUF);
+	__uint(max_entries, 1 << 16);
+} punts SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, __u64);
+} punt_clock SEC(".maps");
+
+/* A packet's way through the lookups. */
+struct walk {
+	/* Where it began, for struct lp_punt. */
+	__u32 id;
+	/* Without the Ethernet header. */
+	__u32 size;
+	/* Labels used up. */
+	__u8 popped;
+	/* Nothing but the payload is under those. */
+	bool bottom;
+	__u8 ttl;
+	__u8 traffic_class;
+};
+
+static __always_inline bool punt_allowed(void)
+{
+	__u64 now = bpf_ktime_get_ns();
+	__u32 zero = 0;
+	__u64 *due = bpf_map_lookup_elem(&punt_clock, &zero);
+
+	if (!due || *due > now + PUNT_BURST * PUNT_INTERVAL_NS)
+		return false;
+
+	*due = (*due > now ? *due : now) + PUNT_INTERVAL_NS;
+	return true;
+}
+
+static __always_inline int too_big(struct xdp_md *ctx, const struct walk *walk, __u32 room)
+{
+	struct lp_punt *punt;
+
+	if (!punt_allowed())
+		return drop(LP_DROP_TOO_BIG);
+
+	punt = bpf_ringbuf_reserve(&punts, sizeof(*punt), 0);
+	if (!punt)
+		return drop(LP_DROP_TOO_BIG);
+
+	punt->ifindex = ctx->ingress_ifindex;
+	punt->id = walk->id;
+	punt->room = room;
+	/* This fails for a shorter frame, whose path is below any MTU that ICMP may report. */
+	if (bpf_xdp_load_bytes(ctx, 0, punt->frame, LP_PUNT_BYTES))
+		bpf_ringbuf_discard(punt, 0);
+	else
+		bpf_ringbuf_submit(punt, 0);
+	return drop(LP_DROP_TOO_BIG);
+}
+
+/* Lowers the TTL of the IP header after the Ethernet one. Returns its EtherType, or 0. */
+static __always_inline __be16 expose_ip(struct xdp_md *ctx, __u8 ttl)
+{
+	struct iphdr *ip4 = frame_at(ctx, ETH_HLEN, sizeof(*ip4));
+	struct ipv6hdr *ip6;
+
+	if (ip4 && ip4->version == 4) {
+		if (ttl < ip4->ttl) {
+			__u32 sum = bpf_ntohs(ip4->check) + ((ip4->ttl - ttl) << 8);
+
+			ip4->check = bpf_htons(sum + (sum >= 0xffff));
+			ip4->ttl = ttl;
+		}
+		return bpf_htons(ETH_P_IP);
+	}
+
+	ip6 = frame_at(ctx, ETH_HLEN, sizeof(*ip6));
+	if (!ip6 || ip6->version != 6)
+		return 0;
+
+	if (ttl < ip6->hop_limit)
+		ip6->hop_limit = ttl;
+	return bpf_htons(ETH_P_IPV6);
+}
+
+/* The same for a label. */
+static __always_inline __be16 expose_label(struct xdp_md *ctx, __u8 ttl)
+{
+	__u8 *lse = frame_at(ctx, ETH_HLEN, LSE_SIZE);
+
+	if (!lse)
+		return 0;
+
+	if (ttl < lse[3])
+		lse[3] = ttl;
+	return bpf_htons(ETH_P_MPLS_UC);
+}
+
+/* Writes the leg's labels after the Ethernet header. Returns the EtherType, or 0. */
+static __always_inline __be16 write_labels(struct xdp_md *ctx, const struct lp_leg_value *leg,
+					   const struct walk *walk)
+{
+	__be32 rest = bpf_htonl(walk->traffic_class << MPLS_LS_TC_SHIFT | walk->ttl);
+	__be32 bottom = walk->bottom ? bpf_htonl(MPLS_LS_S_MASK) : 0;
+
+	for (int i = 0; i < LP_MAX_LABELS; i++) {
+		__be32 *lse = frame_at(ctx, ETH_HLEN + i * LSE_SIZE, LSE_SIZE);
+
+		if (!lse)
+			break;
+
+		*lse = leg->labels[i] | rest;
+		if (i + 1 == leg->depth) {
+			*lse |= bottom;
+			return bpf_htons(ETH_P_MPLS_UC);
+		}
+	}
+	return 0;
+}
+
+/* Replaces the labels that were used up with the leg's, and sends the packet. */
+__noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const struct walk *walk)
+{
+	const struct lp_adjacency_value *adjacency;
+	struct ethhdr *eth;
+	__be16 type;
+	int shrink;
+
+	if (!leg || !walk)
+		return XDP_ABORTED;
+
+	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
+	if (!adjacency || adjacency->state == LP_ADJACENCY_UNRESOLVED)
+		return drop(LP_DROP_UNRESOLVED);
+	if (adjacency->state != LP_ADJACENCY_UP)
+		return drop(LP_DROP_LINK_DOWN);
+
+	shrink = (walk->popped - leg->depth) * LSE_SIZE;
+	if (walk->size > adjacency->mtu + shrink)
+		return too_big(ctx, walk, adjacency->mtu + shrink);
+	if (shrink && bpf_xdp_adjust_head(ctx, shrink))
+		return drop(shrink < 0 ? LP_DROP_NO_HEADROOM : LP_DROP_MALFORMED);
+
+	if (leg->depth)
+		type = write_labels(ctx, leg, walk);
+	else if (walk->bottom)
+		type = expose_ip(ctx, walk->ttl);
+	else
+		type = expose_label(ctx, walk->ttl);
+
+	eth = frame_at(ctx, 0, sizeof(*eth));
+	if (!eth || !type)
+		return drop(walk->bottom ? LP_DROP_NOT_IP : LP_DROP_MALFORMED);
+
+	__builtin_memcpy(eth, adjacency, 2 * LP_MAC_SIZE);
+	eth->h_proto = type;
+	return bpf_redirect(adjacency->ifindex, 0);
+}
+
+/* Removes the whole stack and gives the packet to the kernel's IP routing. */
+__noinline int deliver(struct xdp_md *ctx, const struct walk *walk)
+{
+	struct ethhdr header, *eth = frame_at(ctx, 0, sizeof(*eth));
+
+	if (!eth || !walk)
+		return XDP_ABORTED;
+
+	header = *eth;
+	if (bpf_xdp_adjust_head(ctx, walk->popped * LSE_SIZE))
+		return drop(LP_DROP_MALFORMED);
+
+	header.h_proto = expose_ip(ctx, walk->ttl);
+	eth = frame_at(ctx, 0, sizeof(*eth));
+	if (!eth || !header.h_proto)
+		return drop(LP_DROP_NOT_IP);
+
+	*eth = header;
+	return XDP_PASS;
+}
+
+#endif
