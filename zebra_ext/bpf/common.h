@@ -17,13 +17,13 @@
 
 #define LSE_SIZE 4
 
-#define HASH_MAP(name, key_type, value_type, size)                                                 \
-	struct {                                                                                   \
-		__uint(type, BPF_MAP_TYPE_HASH);                                                   \
-		__uint(map_flags, BPF_F_NO_PREALLOC);                                              \
-		__uint(max_entries, size);                                                         \
-		__type(key, key_type);                                                             \
-		__type(value, value_type);                                                         \
+#define HASH_MAP(name, key_type, value_type, size)    \
+	struct {                                      \
+		__uint(type, BPF_MAP_TYPE_HASH);      \
+		__uint(map_flags, BPF_F_NO_PREALLOC); \
+		__uint(max_entries, size);            \
+		__type(key, key_type);                \
+		__type(value, value_type);            \
 	} name SEC(".maps")
 
 HASH_MAP(ports, __u32, struct lp_port_value, LP_MAX_PORTS);

@@ -127,7 +127,9 @@ int lp_switch(struct xdp_md *ctx)
 
 static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u32 ttl_offset)
 {
-	struct walk walk = { .id = id, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN, .bottom = true };
+	struct walk walk = { .id = id,
+			     .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
+			     .bottom = true };
 	const __u8 *ttl = frame_at(ctx, ETH_HLEN + ttl_offset, sizeof(*ttl));
 	struct lp_entry_key key = { LP_SPACE_IMPOSE, id };
 	const struct lp_entry_value *entry;
@@ -156,7 +158,8 @@ int lp_impose(struct xdp_md *ctx)
 	if (eth->h_proto == bpf_htons(ETH_P_IP))
 		return impose(ctx, bpf_ntohl(mac->id), __builtin_offsetof(struct iphdr, ttl));
 	if (eth->h_proto == bpf_htons(ETH_P_IPV6))
-		return impose(ctx, bpf_ntohl(mac->id), __builtin_offsetof(struct ipv6hdr, hop_limit));
+		return impose(ctx, bpf_ntohl(mac->id),
+			      __builtin_offsetof(struct ipv6hdr, hop_limit));
 	if (eth->h_proto == bpf_htons(ETH_P_MPLS_UC))
 		return switch_stack(ctx, bpf_ntohl(mac->id));
 	return drop(LP_DROP_NOT_IP);

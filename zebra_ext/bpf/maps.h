@@ -99,18 +99,18 @@ struct lp_counter {
 };
 
 /* Name, JSON key, description */
-#define LP_DROP_REASONS(X)                                                                         \
-	X(UNKNOWN_LABEL, "unknownLabel", "Unknown label")                                          \
-	X(RESERVED_LABEL, "reservedLabel", "Reserved label")                                       \
-	X(MALFORMED, "malformed", "Malformed or truncated stack")                                  \
-	X(TOO_DEEP, "tooManyLookups", "Too many lookups")                                          \
-	X(TTL_EXPIRED, "ttlExpired", "TTL expired")                                                \
-	X(TOO_BIG, "tooBig", "Too big for the outgoing link")                                      \
-	X(NOT_IP, "notIp", "Payload is not IP")                                                    \
-	X(LINK_DOWN, "linkDown", "Outgoing link down")                                             \
-	X(UNRESOLVED, "neighborUnresolved", "Neighbor not resolved")                               \
-	X(NOT_FOR_US, "notForUs", "Multicast, or another station's frame")                         \
-	X(NO_ROUTE, "unknownRoute", "IP route without an entry")                                   \
+#define LP_DROP_REASONS(X)                                                 \
+	X(UNKNOWN_LABEL, "unknownLabel", "Unknown label")                  \
+	X(RESERVED_LABEL, "reservedLabel", "Reserved label")               \
+	X(MALFORMED, "malformed", "Malformed or truncated stack")          \
+	X(TOO_DEEP, "tooManyLookups", "Too many lookups")                  \
+	X(TTL_EXPIRED, "ttlExpired", "TTL expired")                        \
+	X(TOO_BIG, "tooBig", "Too big for the outgoing link")              \
+	X(NOT_IP, "notIp", "Payload is not IP")                            \
+	X(LINK_DOWN, "linkDown", "Outgoing link down")                     \
+	X(UNRESOLVED, "neighborUnresolved", "Neighbor not resolved")       \
+	X(NOT_FOR_US, "notForUs", "Multicast, or another station's frame") \
+	X(NO_ROUTE, "unknownRoute", "IP route without an entry")           \
 	X(NO_HEADROOM, "noHeadroom", "No room to push labels")
 
 enum lp_drop {

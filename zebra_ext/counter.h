@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The per-CPU counters of entries and of drops. */
+#ifndef LP_COUNTER_H
+#define LP_COUNTER_H
+
+#include "zebra_ext/dataplane.h"
+
+#define LP_COUNTER_NONE 0
+
+/* A counter at zero, or LP_COUNTER_NONE if the kernel has no memory for it. */
+uint32_t lp_counter_new(void);
+void lp_counter_free(uint32_t counter);
+
+struct lp_counter lp_counter_read(uint32_t counter);
+void lp_counter_clear(uint32_t counter);
+
+uint64_t lp_drops_read(enum lp_drop reason);
+void lp_drops_clear(void);
+
+void lp_counters_start(void);
+void lp_counters_finish(void);
+
+#endif

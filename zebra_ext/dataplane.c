@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/dataplane.h"
+
+#include <bpf/bpf.h>
+
+#include "lib/log.h"
+#include "lib/network.h"
+#include "zebra/debug.h"
+
+#include "labelplane.skel.h"
+
+#define KERNEL_MESSAGE "Kernel error message: "
+
+DEFINE_MGROUP(LABELPLANE, "labelplane");
+
+struct lp_dataplane lp_dataplane = {
+	.lock = PTHREAD_MUTEX_INITIALIZER,
+	.max_entries = 1 << 20,
+	.error = "not started",
+};
+
+static struct labelplane *skeleton;
+static char kernel_message[128];
+
+static int libbpf_message(enum libbpf_print_level level, const char *format, va_list args)
+{
+	const char *quoted;
+	char text[4096];
+
+	if (level != LIBBPF_WARN)
+		return 0;
+
+	vsnprintf(text, sizeof(text), format, args);
+	quoted = strstr(text, KERNEL_MESSAGE);
+	if (quoted)
+		sscanf(quoted, KERNEL_MESSAGE "%127[^\n]", kernel_message);
+	else if (!lp_dataplane_loaded() || IS_ZEBRA_DEBUG_DPLANE)
+		zlog_info("labelplane: %s", text);
+	return 0;
+}
+
+const char *lp_bpf_strerror(int error)
+{
+	static char text[sizeof(kernel_message)];
+
+	strlcpy(text, kernel_message[0] ? kernel_message : safe_strerror(-error), sizeof(text));
+	kernel_message[0] = '\0';
+	return text;
+}
+
+void lp_dataplane_fail(const char *what, int error, const char *remedy)
+{
+	if (error == -EPERM)
+		remedy = "Give zebra CAP_SYS_ADMIN and CAP_NET_ADMIN, and let it call bpf()";
+
+	snprintf(lp_dataplane.error, sizeof(lp_dataplane.error),
+		 "cannot %s (%s). %s, then restart zebra", what, lp_bpf_strerror(error), remedy);
+	flog_err(EC_LP_LOAD, "labelplane: %s", lp_dataplane.error);
+}
+
+static int load(void)
+{
+	uint32_t size = lp_dataplane.max_entries;
+
+	skeleton = labelplane__open();
+	if (!skeleton)
+		return -errno;
+
+	skeleton->rodata->hash_seed = frr_weak_random();
+	bpf_map__set_max_entries(skeleton->maps.entries, size);
+	bpf_map__set_max_entries(skeleton->maps.legs, size);
+	/* A deleted entry keeps its counter for a moment, so there are spare ones. */
+	bpf_map__set_max_entries(skeleton->maps.counters, 2 * (size / LP_COUNTER_CHUNK + 1));
+	return labelplane__load(skeleton);
+}
+
+bool lp_dataplane_load(void)
+{
+	struct bpf_prog_info info = {};
+	uint32_t size = sizeof(info);
+	int error;
+
+	libbpf_set_print(libbpf_message);
+	error = load();
+	if (!error)
+		error = bpf_obj_get_info_by_fd(bpf_program__fd(skeleton->progs.lp_switch), &info,
+					       &size);
+	if (error) {
+		lp_dataplane_fail(
+			"load the XDP programs", error,
+			"Use Linux 6.1 or later with CONFIG_BPF_SYSCALL and CONFIG_BPF_JIT");
+		return false;
+	}
+
+	lp_dataplane.map.ports = bpf_map__fd(skeleton->maps.ports);
+	lp_dataplane.map.adjacencies = bpf_map__fd(skeleton->maps.adjacencies);
+	lp_dataplane.map.entries = bpf_map__fd(skeleton->maps.entries);
+	lp_dataplane.map.legs = bpf_map__fd(skeleton->maps.legs);
+	lp_dataplane.map.counters = bpf_map__fd(skeleton->maps.counters);
+	lp_dataplane.map.drops = bpf_map__fd(skeleton->maps.drops);
+	lp_dataplane.map.punts = bpf_map__fd(skeleton->maps.punts);
+	lp_dataplane.program.label_switch = bpf_program__fd(skeleton->progs.lp_switch);
+	lp_dataplane.program.impose = bpf_program__fd(skeleton->progs.lp_impose);
+	lp_dataplane.program.tag = bpf_program__fd(skeleton->progs.lp_tag);
+	lp_dataplane.switch_id = info.id;
+	lp_dataplane.error[0] = '\0';
+	return true;
+}
+
+void lp_dataplane_unload(void)
+{
+	strlcpy(lp_dataplane.error, "stopped", sizeof(lp_dataplane.error));
+	labelplane__destroy(skeleton);
+	skeleton = NULL;
+}

@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The loaded programs, and what all parts of the module share.
+ *
+ * The data plane's state changes in zebra's dataplane thread, inside
+ * lp_with_dataplane(). The main thread takes the same lock to read it.
+ */
+#ifndef LP_DATAPLANE_H
+#define LP_DATAPLANE_H
+
+#include <zebra.h>
+
+/* Ahead of lib/vrf.h, which otherwise declares some of it again. */
+#include <linux/rtnetlink.h>
+
+#include "lib/frr_pthread.h"
+#include "lib/memory.h"
+#include "lib/privs.h"
+
+#include "zebra_ext/bpf/maps.h"
+#include "zebra_ext/errors.h"
+
+DECLARE_MGROUP(LABELPLANE);
+
+#define LP_ERROR_SIZE 320
+
+extern struct zebra_privs_t zserv_privs;
+
+struct lp_dataplane {
+	pthread_mutex_t lock;
+
+	/* The module's options */
+	bool native;
+	uint32_t max_entries;
+
+	/* Why nothing is forwarded. Empty once the programs are loaded. */
+	char error[LP_ERROR_SIZE];
+
+	struct {
+		int ports, adjacencies, entries, legs, counters, drops, punts;
+	} map;
+	struct {
+		int label_switch, impose, tag;
+	} program;
+	uint32_t switch_id;
+};
+
+extern struct lp_dataplane lp_dataplane;
+
+#define lp_with_dataplane()                 \
+	frr_with_mutex (&lp_dataplane.lock) \
+		frr_with_privs (&zserv_privs)
+
+static inline bool lp_dataplane_loaded(void)
+{
+	return !lp_dataplane.error[0];
+}
+
+/* On failure, logs the cause and keeps it in lp_dataplane.error. */
+bool lp_dataplane_load(void);
+void lp_dataplane_fail(const char *what, int error, const char *remedy);
+void lp_dataplane_unload(void);
+
+/* The text of a negative errno from libbpf, with the kernel's own words if it gave any. */
+const char *lp_bpf_strerror(int error);
+
+#endif

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The imposition device, a veth pair. Labeled routes lead into its near end, and
+ * XDP on its far end pushes the labels.
+ */
+#ifndef LP_DEVICE_H
+#define LP_DEVICE_H
+
+#include "zebra_ext/link.h"
+
+#include "lib/nexthop.h"
+
+#define LP_DEVICE_NEAR "labelplane0"
+#define LP_DEVICE_FAR  "labelplane1"
+#define LP_DEVICE_MTU  65535
+
+ifindex_t lp_device_ifindex(void);
+
+/* One gateway for all routes keeps the kernel from making a neighbor of each destination. */
+union g_addr lp_device_gateway(int family);
+
+/* Replaces one that an earlier zebra left. Returns 0 or a negative errno. */
+int lp_device_create(void);
+
+/* Makes it again if someone has removed it or taken it down, which flushes its routes. */
+void lp_device_refresh(ifindex_t changed);
+void lp_device_tick(void);
+
+void lp_device_delete(void);
+
+#endif

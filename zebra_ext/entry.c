@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/entry.h"
+
+#include <bpf/bpf.h>
+
+#include "zebra_ext/counter.h"
+#include "zebra_ext/retire.h"
+#include "zebra_ext/weights.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, ENTRY, "Labelplane entry");
+DEFINE_MTYPE_STATIC(LABELPLANE, GROUP, "Labelplane group of legs");
+
+static int entry_cmp(const struct lp_entry *a, const struct lp_entry *b)
+{
+	return numcmp(a->key.space, b->key.space) ?: numcmp(a->key.label, b->key.label);
+}
+
+DECLARE_RBTREE_UNIQ(lp_entries, struct lp_entry, item, entry_cmp);
+
+static struct lp_entries_head entries = INIT_RBTREE_UNIQ(entries);
+
+static struct lp_group *group_new(const struct lp_plan *plan)
+{
+	size_t size = plan->count * sizeof(plan->legs[0]);
+	struct lp_group *group = XMALLOC(MTYPE_GROUP, sizeof(*group) + size);
+	static uint32_t last_id;
+
+	group->id = ++last_id;
+	group->count = plan->count;
+	memcpy(group->legs, plan->legs, size);
+	for (unsigned int i = 0; i < group->count; i++)
+		if (group->legs[i].adjacency)
+			group->legs[i].adjacency->references++;
+	return group;
+}
+
+static void group_free(void *thing)
+{
+	struct lp_group *group = thing;
+
+	for (uint32_t i = 0; i < group->count; i++) {
+		if (i)
+			bpf_map_delete_elem(lp_dataplane.map.legs,
+					    &(struct lp_leg_key){ group->id, i });
+		if (group->legs[i].adjacency)
+			group->legs[i].adjacency->references--;
+	}
+	XFREE(MTYPE_GROUP, group);
+}
+
+static struct lp_leg_value leg_value(const struct lp_leg *leg)
+{
+	struct lp_leg_value value = {
+		.adjacency = leg->adjacency ? leg->adjacency->id : 0,
+		.action = leg->adjacency ? LP_ACTION_FORWARD : LP_ACTION_LOOKUP,
+		.tier = leg->tier,
+		.depth = leg->depth,
+		.weight = leg->weight,
+	};
+
+	for (unsigned int i = 0; i < leg->depth; i++)
+		value.labels[i] = mpls_lse_encode(leg->labels[i], 0, 0, 0);
+	return value;
+}
+
+/* The legs first, and then the entry that makes packets use them. */
+static int write_entry(const struct lp_entry *entry)
+{
+	const struct lp_group *group = entry->group;
+	struct lp_entry_value value = { entry->counter, group->id, .legs = group->count };
+	struct lp_leg_value legs[LP_MAX_LEGS];
+	int error = 0;
+
+	for (unsigned int i = 0; i < group->count; i++) {
+		legs[i] = leg_value(&group->legs[i]);
+		value.primaries += legs[i].tier == LP_TIER_PRIMARY;
+	}
+	lp_weights_spread(legs, value.primaries);
+	value.first = legs[0];
+
+	for (uint32_t i = 1; i < group->count && !error; i++)
+		error = bpf_map_update_elem(lp_dataplane.map.legs,
+					    &(struct lp_leg_key){ group->id, i }, &legs[i],
+					    BPF_ANY);
+	return error ?: bpf_map_update_elem(lp_dataplane.map.entries, &entry->key, &value, BPF_ANY);
+}
+
+const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
+{
+	struct lp_entry next = { .key = key };
+	struct lp_entry *entry = lp_entries_find(&entries, &next);
+	int error;
+
+	if (lp_plan_error(plan))
+		return lp_plan_error(plan);
+
+	next.counter = entry ? entry->counter : lp_counter_new();
+	if (next.counter == LP_COUNTER_NONE)
+		return "no memory for its counter";
+
+	next.group = group_new(plan);
+	error = write_entry(&next);
+	if (error) {
+		group_free(next.group);
+		if (!entry)
+			lp_counter_free(next.counter);
+		return error == -E2BIG ? "the table is full; raise the module's max-entries option"
+				       : lp_bpf_strerror(error);
+	}
+
+	if (entry) {
+		lp_retire(group_free, entry->group);
+		entry->group = next.group;
+	} else {
+		entry = XMALLOC(MTYPE_ENTRY, sizeof(*entry));
+		*entry = next;
+		lp_entries_add(&entries, entry);
+	}
+	return NULL;
+}
+
+static void entry_free(void *thing)
+{
+	struct lp_entry *entry = thing;
+
+	group_free(entry->group);
+	lp_counter_free(entry->counter);
+	XFREE(MTYPE_ENTRY, entry);
+}
+
+void lp_entry_delete(struct lp_entry_key key)
+{
+	struct lp_entry *entry = lp_entries_find(&entries, &(struct lp_entry){ .key = key });
+
+	if (!entry)
+		return;
+
+	bpf_map_delete_elem(lp_dataplane.map.entries, &key);
+	lp_entries_del(&entries, entry);
+	lp_retire(entry_free, entry);
+}
+
+const struct lp_entry *lp_entry_from(struct lp_entry_key key)
+{
+	const struct lp_entry *entry =
+		lp_entries_find_gteq(&entries, &(struct lp_entry){ .key = key });
+
+	return entry && entry->key.space == key.space ? entry : NULL;
+}
+
+size_t lp_entry_count(void)
+{
+	return lp_entries_count(&entries);
+}
+
+void lp_entries_finish(void)
+{
+	struct lp_entry *entry;
+
+	while ((entry = lp_entries_pop(&entries)))
+		entry_free(entry);
+}

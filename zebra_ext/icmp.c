@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/device.h"
+
+#include <bpf/libbpf.h>
+#include <linux/if_packet.h>
+#include <netinet/icmp6.h>
+#include <netinet/ip6.h>
+#include <netinet/ip_icmp.h>
+
+#include "lib/checksum.h"
+#include "lib/stream.h"
+#include "zebra/interface.h"
+#include "zebra/router-id.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra_ext/icmp.h"
+
+#define ANSWER_TTL     64
+#define MAX_STACK_SIZE (2 * LP_MAX_LABELS * sizeof(mpls_lse_t))
+/* How much of the packet the answer quotes. */
+#define QUOTE_SIZE 256
+
+static_assert(ETH_HLEN + MAX_STACK_SIZE + QUOTE_SIZE <= LP_PUNT_BYTES, "a punt is too short");
+
+struct answer4 {
+	struct ip ip;
+	struct icmphdr icmp;
+	uint8_t quote[QUOTE_SIZE];
+};
+
+struct answer6 {
+	struct ip6_hdr ip;
+	struct icmp6_hdr icmp;
+	uint8_t quote[QUOTE_SIZE];
+};
+
+static struct ring_buffer *punts;
+static struct event *reader;
+static int packet_socket = -1;
+
+/* A routable address of the interface that the packet came in by, or else the router id. */
+static bool own_address(ifindex_t ifindex, afi_t afi, struct prefix *address)
+{
+	struct interface *ifp = if_lookup_by_index_per_ns(zebra_ns_lookup(NS_DEFAULT), ifindex);
+	struct connected *each;
+
+	if (!ifp)
+		return false;
+
+	frr_each (if_connected, ifp->connected, each) {
+		*address = *each->address;
+		if (address->family == afi2family(afi) &&
+		    (afi == AFI_IP || !IN6_IS_ADDR_LINKLOCAL(&address->u.prefix6)))
+			return true;
+	}
+	return !router_id_get(afi, address, ifp->vrf->info) &&
+	       memcmp(&address->u.val, &in6addr_any, prefix_blen(address)) != 0;
+}
+
+static bool put_answer4(struct stream *s, const uint8_t *packet, ifindex_t ifindex, uint32_t mtu)
+{
+	struct answer4 answer = {
+		.ip = { .ip_v = IPVERSION, .ip_hl = sizeof(answer.ip) / 4, .ip_ttl = ANSWER_TTL },
+		.icmp = { ICMP_DEST_UNREACH, ICMP_FRAG_NEEDED, .un.frag.mtu = htons(mtu) },
+	};
+	struct prefix own;
+	struct ip ip;
+
+	/* RFC 1812 section 4.3.2.7 says what gets no answer. */
+	memcpy(&ip, packet, sizeof(ip));
+	if ((ntohs(ip.ip_off) & (IP_DF | IP_OFFMASK)) != IP_DF || !ipv4_unicast_valid(&ip.ip_src) ||
+	    IN_MULTICAST(ntohl(ip.ip_dst.s_addr)) ||
+	    (ip.ip_p == IPPROTO_ICMP && !ICMP_INFOTYPE(packet[ip.ip_hl * sizeof(uint32_t)])) ||
+	    !own_address(ifindex, AFI_IP, &own))
+		return false;
+
+	answer.ip.ip_len = htons(sizeof(answer));
+	answer.ip.ip_p = IPPROTO_ICMP;
+	answer.ip.ip_src = own.u.prefix4;
+	answer.ip.ip_dst = ip.ip_src;
+	answer.ip.ip_sum = in_cksum(&answer.ip, sizeof(answer.ip));
+	memcpy(answer.quote, packet, QUOTE_SIZE);
+	answer.icmp.checksum = in_cksum(&answer.icmp, sizeof(answer) - sizeof(answer.ip));
+	stream_put(s, &answer, sizeof(answer));
+	return true;
+}
+
+static bool put_answer6(struct stream *s, const uint8_t *packet, ifindex_t ifindex, uint32_t mtu)
+{
+	const uint16_t size = sizeof(struct answer6) - sizeof(struct ip6_hdr);
+	struct answer6 answer = { .icmp = { ICMP6_PACKET_TOO_BIG, .icmp6_mtu = htonl(mtu) } };
+	struct ipv6_ph pseudo = { .ulpl = htonl(size), .next_hdr = IPPROTO_ICMPV6 };
+	struct prefix own;
+	struct ip6_hdr ip;
+
+	/* As does RFC 4443 section 2.4. */
+	memcpy(&ip, packet, sizeof(ip));
+	if (IN6_IS_ADDR_MULTICAST(&ip.ip6_src) || IN6_IS_ADDR_UNSPECIFIED(&ip.ip6_src) ||
+	    (ip.ip6_nxt == IPPROTO_ICMPV6 && !(packet[sizeof(ip)] & ICMP6_INFOMSG_MASK)))
+		return false;
+
+	/* The core under 6PE has only IPv4 addresses. */
+	if (own_address(ifindex, AFI_IP6, &own))
+		answer.ip.ip6_src = own.u.prefix6;
+	else if (own_address(ifindex, AFI_IP, &own))
+		ipv4_to_ipv4_mapped_ipv6(&answer.ip.ip6_src, own.u.prefix4);
+	else
+		return false;
+
+	answer.ip.ip6_vfc = 6 << 4;
+	answer.ip.ip6_plen = htons(size);
+	answer.ip.ip6_nxt = IPPROTO_ICMPV6;
+	answer.ip.ip6_hlim = ANSWER_TTL;
+	pseudo.src = answer.ip.ip6_src;
+	answer.ip.ip6_dst = pseudo.dst = ip.ip6_src;
+	memcpy(answer.quote, packet, QUOTE_SIZE);
+	answer.icmp.icmp6_cksum = in_cksum_with_ph6(&pseudo, &answer.icmp, size);
+	stream_put(s, &answer, sizeof(answer));
+	return true;
+}
+
+/* Copies the punt's labels, with a fresh TTL. Returns their size, or 0 if they have no bottom. */
+static size_t put_stack(struct stream *s, const uint8_t *stack)
+{
+	for (size_t size = 0; size < MAX_STACK_SIZE;) {
+		const uint8_t *entry = stack + size;
+
+		stream_put(s, entry, sizeof(mpls_lse_t) - 1);
+		stream_putc(s, ANSWER_TTL);
+		size += sizeof(mpls_lse_t);
+		if (entry[2] & 1)
+			return size;
+	}
+	return 0;
+}
+
+static bool put_frame(struct stream *s, const struct lp_punt *punt)
+{
+	const struct ethhdr *eth = (const void *)punt->frame;
+	const uint8_t *packet;
+	size_t stack_size;
+
+	/* For an IP packet the kernel answers, as soon as its route has the new MTU. */
+	if (eth->h_proto != htons(ETH_P_MPLS_UC))
+		return false;
+
+	stream_putw(s, LP_IMPOSE_MAGIC);
+	stream_putl(s, punt->id);
+	stream_put(s, NULL, ETH_ALEN);
+	stream_putw(s, ETH_P_MPLS_UC);
+	stack_size = put_stack(s, punt->frame + ETH_HLEN);
+	if (!stack_size || punt->room <= stack_size)
+		return false;
+
+	packet = punt->frame + ETH_HLEN + stack_size;
+	if (packet[0] >> 4 == 6)
+		return put_answer6(s, packet, punt->ifindex, punt->room - stack_size);
+	return packet[0] >> 4 == 4 &&
+	       put_answer4(s, packet, punt->ifindex, punt->room - stack_size);
+}
+
+static int on_punt(void *unused, void *punt, size_t size)
+{
+	struct sockaddr_ll device = { AF_PACKET, htons(ETH_P_MPLS_UC) };
+	struct stream *s = stream_new(LP_PUNT_BYTES);
+
+	frr_with_mutex (&lp_dataplane.lock)
+		device.sll_ifindex = lp_device_ifindex();
+
+	if (put_frame(s, punt))
+		sendto(packet_socket, STREAM_DATA(s), stream_get_endp(s), MSG_DONTWAIT,
+		       (struct sockaddr *)&device, sizeof(device));
+	stream_free(s);
+	return 0;
+}
+
+static void on_readable(struct event *event)
+{
+	event_add_read(zrouter.master, on_readable, NULL, ring_buffer__epoll_fd(punts), &reader);
+	ring_buffer__consume(punts);
+}
+
+int lp_icmp_start(void)
+{
+	packet_socket = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	if (packet_socket < 0)
+		return -errno;
+
+	punts = ring_buffer__new(lp_dataplane.map.punts, on_punt, NULL, NULL);
+	if (!punts)
+		return -errno;
+
+	event_add_read(zrouter.master, on_readable, NULL, ring_buffer__epoll_fd(punts), &reader);
+	return 0;
+}
+
+void lp_icmp_finish(void)
+{
+	event_cancel(&reader);
+	ring_buffer__free(punts);
+	if (packet_socket >= 0)
+		close(packet_socket);
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Path MTU discovery inside an LSP (RFC 3032 section 3). A transit router may
+ * have no route to the sender, so the ICMP message gets the packet's own labels,
+ * follows the LSP to its end, and is routed back from there.
+ *
+ * This runs in the main thread, which knows the router's addresses.
+ */
+#ifndef LP_ICMP_H
+#define LP_ICMP_H
+
+/* Returns 0 or a negative errno. */
+int lp_icmp_start(void);
+void lp_icmp_finish(void);
+
+#endif

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/leg.h"
+
+#include "zebra_ext/port.h"
+
+static_assert(LP_MAX_LABELS >= MPLS_MAX_LABELS, "a leg must hold any stack of zebra's");
+
+static unsigned int pushed_labels(const struct nexthop *nexthop, mpls_label_t *labels)
+{
+	unsigned int depth = 0;
+
+	for (unsigned int i = 0; nexthop->nh_label && i < nexthop->nh_label->num_labels; i++)
+		if (nexthop->nh_label->label[i] != MPLS_LABEL_IMPLICIT_NULL)
+			labels[depth++] = nexthop->nh_label->label[i] & MPLS_LABEL_MAX;
+	return depth;
+}
+
+bool lp_nexthops_labeled(const struct nexthop_group *group)
+{
+	mpls_label_t labels[LP_MAX_LABELS];
+	struct nexthop *nexthop;
+	bool labeled = false;
+
+	for (ALL_NEXTHOPS_PTR(group, nexthop)) {
+		if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE || nexthop->nh_srv6 ||
+		    nexthop->nh_label_type == ZEBRA_LSP_EVPN)
+			return false;
+		labeled |= pushed_labels(nexthop, labels) > 0;
+	}
+	return labeled;
+}
+
+static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct prefix *route)
+{
+	struct ipaddr gateway = {};
+
+	if (nexthop->type == NEXTHOP_TYPE_IPV4 || nexthop->type == NEXTHOP_TYPE_IPV4_IFINDEX) {
+		SET_IPADDR_V4(&gateway);
+		gateway.ipaddr_v4 = nexthop->gate.ipv4;
+	} else if (nexthop->type == NEXTHOP_TYPE_IFINDEX) {
+		/* A host on the link is its own gateway. */
+		if (route && is_host_route(route)) {
+			gateway.ipa_type = route->family == AF_INET ? IPADDR_V4 : IPADDR_V6;
+			memcpy(&gateway.ip, &route->u.val, prefix_blen(route));
+		}
+	} else if (IS_MAPPED_IPV6(&nexthop->gate.ipv6)) {
+		SET_IPADDR_V4(&gateway);
+		ipv4_mapped_ipv6_to_ipv4(&nexthop->gate.ipv6, &gateway.ipaddr_v4);
+	} else {
+		SET_IPADDR_V6(&gateway);
+		gateway.ipaddr_v6 = nexthop->gate.ipv6;
+	}
+	return gateway;
+}
+
+/* Returns NULL, or why the next hop cannot be a leg. */
+static const char *find_way(struct lp_leg *leg, const struct nexthop *nexthop,
+			    const struct prefix *route)
+{
+	const struct lp_link *link = lp_link_get(nexthop->ifindex);
+	struct ipaddr gateway = gateway_of(nexthop, route);
+
+	if (!link)
+		return "the next hop's interface is gone";
+	if (lp_port_error(link->ifindex))
+		return "the XDP program is not attached to the next hop's interface; see \"show mpls dataplane\"";
+
+	switch (link->kind) {
+	case LP_LINK_LOOPBACK:
+	case LP_LINK_VRF:
+		if (route || leg->depth)
+			return "labels cannot be pushed toward a loopback or VRF device";
+		if (link->kind == LP_LINK_LOOPBACK)
+			return NULL;
+		gateway = (struct ipaddr){};
+		break;
+	case LP_LINK_ETHERNET:
+		if (IS_IPADDR_NONE(&gateway))
+			return "the next hop has no gateway address";
+		break;
+	case LP_LINK_OTHER:
+		return "the next hop's interface is not Ethernet";
+	}
+
+	leg->adjacency = lp_adjacency_get(link->ifindex, &gateway);
+	return leg->adjacency ? NULL : "the table of adjacencies is full";
+}
+
+void lp_plan_init(struct lp_plan *plan)
+{
+	plan->count = 0;
+	plan->refusal = "it has no active next hop";
+}
+
+void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_tier tier,
+		 const struct prefix *route)
+{
+	struct lp_leg leg = { .weight = nexthop->weight ?: 1, .tier = tier };
+	const char *refusal;
+
+	if (!NEXTHOP_IS_ACTIVE(nexthop->flags) ||
+	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) || plan->count == LP_MAX_LEGS)
+		return;
+
+	leg.depth = pushed_labels(nexthop, leg.labels);
+	refusal = find_way(&leg, nexthop, route);
+	if (refusal)
+		plan->refusal = refusal;
+	else
+		plan->legs[plan->count++] = leg;
+}
+
+const char *lp_plan_error(const struct lp_plan *plan)
+{
+	return plan->count && plan->legs[0].tier == LP_TIER_PRIMARY ? NULL : plan->refusal;
+}

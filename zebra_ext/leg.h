@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* From zebra's next hops to the legs of an entry. */
+#ifndef LP_LEG_H
+#define LP_LEG_H
+
+#include "zebra_ext/adjacency.h"
+
+#include "lib/nexthop.h"
+#include "lib/nexthop_group.h"
+
+enum lp_tier {
+	LP_TIER_PRIMARY,
+	LP_TIER_BACKUP,
+};
+
+/* Has no padding, so that legs can be hashed and compared as bytes. */
+struct lp_leg {
+	/* NULL to pop and look up what is underneath. */
+	struct lp_adjacency *adjacency;
+	uint32_t weight;
+	uint16_t tier;
+	uint16_t depth;
+	mpls_label_t labels[LP_MAX_LABELS];
+};
+
+/* Primaries come first. */
+struct lp_plan {
+	unsigned int count;
+	/* Why the latest next hop was left out. */
+	const char *refusal;
+	struct lp_leg legs[LP_MAX_LEGS];
+};
+
+void lp_plan_init(struct lp_plan *plan);
+
+/* route is the prefix if the plan is for an IP route, and NULL if it is for a label. */
+void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_tier tier,
+		 const struct prefix *route);
+
+/* NULL, or why the plan cannot be installed. */
+const char *lp_plan_error(const struct lp_plan *plan);
+
+/* Whether any next hop pushes an MPLS label, and the kernel has no other work on any. */
+bool lp_nexthops_labeled(const struct nexthop_group *group);
+
+#endif

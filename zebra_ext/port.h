@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A port is an interface with "mpls enable". The switching program is attached to each. */
+#ifndef LP_PORT_H
+#define LP_PORT_H
+
+#include "zebra_ext/link.h"
+
+PREDECL_RBTREE_UNIQ(lp_ports);
+
+struct lp_port {
+	struct lp_ports_item item;
+	ifindex_t ifindex;
+	char name[IFNAMSIZ];
+	/* Why it takes no labeled frames. Empty if it does. */
+	char error[LP_ERROR_SIZE];
+};
+
+static inline int lp_port_cmp(const struct lp_port *a, const struct lp_port *b)
+{
+	return numcmp(a->ifindex, b->ifindex);
+}
+
+DECLARE_RBTREE_UNIQ(lp_ports, struct lp_port, item, lp_port_cmp);
+
+extern struct lp_ports_head lp_ports;
+
+void lp_port_enable(ifindex_t ifindex);
+void lp_port_disable(ifindex_t ifindex);
+
+/* NULL unless this is a port whose program could not be attached. */
+const char *lp_port_error(ifindex_t ifindex);
+/* NULL unless there are ports, and the program could be attached to none. */
+const char *lp_ports_error(void);
+
+/* After a change to this link, or with IFINDEX_INTERNAL to any. */
+void lp_ports_refresh(ifindex_t ifindex);
+void lp_ports_tick(void);
+
+/* Detaches the programs that a zebra left behind when it was killed. */
+void lp_ports_start(void);
+void lp_ports_finish(void);
+
+#endif

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/leg.h"
+
+#include "zebra/rib.h"
+#include "zebra/zebra_dplane.h"
+#include "zebra/zebra_mpls.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra_ext/rib.h"
+
+/* Lets the changes to several interfaces share one walk. */
+#define GATHER_MSEC 50
+
+static void reinstall_lsp(struct hash_bucket *bucket, void *unused)
+{
+	struct zebra_lsp *lsp = bucket->data;
+
+	/* zebra takes the flag to mean "in flight" too, and deletes only what has it. */
+	if (lsp->best_nhlfe && dplane_lsp_update(lsp) == ZEBRA_DPLANE_REQUEST_QUEUED)
+		SET_FLAG(lsp->flags, LSP_FLAG_INSTALLED);
+}
+
+static void reinstall_route(struct route_node *node)
+{
+	const rib_dest_t *dest = rib_dest_from_rnode(node);
+	struct route_entry *route = dest ? dest->selected_fib : NULL;
+
+	if (route && !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED) &&
+	    lp_nexthops_labeled(&route->nhe->nhg))
+		rib_install_kernel(node, route, route);
+}
+
+static void reinstall_lsps(struct event *event)
+{
+	if (zebra_router_in_shutdown())
+		return;
+
+	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, reinstall_lsp, NULL);
+}
+
+static void reinstall_routes(struct event *event)
+{
+	struct zebra_router_table *each;
+
+	if (zebra_router_in_shutdown())
+		return;
+
+	RB_FOREACH (each, zebra_router_table_head, &zrouter.tables) {
+		if (each->safi != SAFI_UNICAST)
+			continue;
+		for (struct route_node *node = route_top(each->table); node;
+		     node = srcdest_route_next(node))
+			reinstall_route(node);
+	}
+}
+
+void lp_rib_reinstall_lsps(void)
+{
+	static struct event *pending;
+
+	event_add_timer_msec(zrouter.master, reinstall_lsps, NULL, GATHER_MSEC, &pending);
+}
+
+void lp_rib_reinstall_routes(void)
+{
+	static struct event *pending;
+
+	event_add_timer_msec(zrouter.master, reinstall_routes, NULL, GATHER_MSEC, &pending);
+}

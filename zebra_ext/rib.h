@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the module does to zebra's tables, in the main thread. */
+#ifndef LP_RIB_H
+#define LP_RIB_H
+
+/* Have zebra send them all again, since the answer may now differ. For any thread. */
+void lp_rib_reinstall_lsps(void);
+void lp_rib_reinstall_routes(void);
+
+#endif

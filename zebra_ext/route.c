@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/entry.h"
+
+#include "lib/jhash.h"
+#include "zebra/rt.h"
+#include "zebra/zebra_dplane.h"
+
+#include "zebra_ext/device.h"
+#include "zebra_ext/retire.h"
+#include "zebra_ext/route.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, IMPOSITION, "Labelplane imposition");
+DEFINE_MTYPE_STATIC(LABELPLANE, ROUTE, "Labelplane route");
+
+PREDECL_HASH(impositions);
+PREDECL_HASH(routes);
+
+struct imposition {
+	struct impositions_item item;
+	/* Those of its entry. */
+	const struct lp_leg *legs;
+	unsigned int count;
+
+	uint32_t id;
+	unsigned int references;
+};
+
+struct route {
+	struct routes_item item;
+	struct route_key {
+		uint32_t table;
+		uint8_t family, bits, source_bits, unused;
+		struct in6_addr address, source;
+	} key;
+	struct imposition *imposition;
+};
+
+static int imposition_cmp(const struct imposition *a, const struct imposition *b)
+{
+	return numcmp(a->count, b->count) ?: memcmp(a->legs, b->legs, a->count * sizeof(*a->legs));
+}
+
+static uint32_t imposition_hash(const struct imposition *imposition)
+{
+	return jhash(imposition->legs, imposition->count * sizeof(*imposition->legs), 0);
+}
+
+static int route_cmp(const struct route *a, const struct route *b)
+{
+	return memcmp(&a->key, &b->key, sizeof(a->key));
+}
+
+static uint32_t route_hash(const struct route *route)
+{
+	return jhash(&route->key, sizeof(route->key), 0);
+}
+
+DECLARE_HASH(impositions, struct imposition, item, imposition_cmp, imposition_hash);
+DECLARE_HASH(routes, struct route, item, route_cmp, route_hash);
+
+static struct impositions_head impositions = INIT_HASH(impositions);
+static struct routes_head routes = INIT_HASH(routes);
+
+/* Takes a reference. On failure returns NULL and sets *error. */
+static struct imposition *imposition_get(const struct lp_plan *plan, const char **error)
+{
+	struct imposition wanted = { .legs = plan->legs, .count = plan->count };
+	struct imposition *imposition = impositions_find(&impositions, &wanted);
+	static struct lp_entry_key key = { .space = LP_SPACE_IMPOSE };
+	const struct lp_entry *taken;
+
+	if (imposition) {
+		imposition->references++;
+		return imposition;
+	}
+
+	do {
+		key.label++;
+		taken = lp_entry_from(key);
+	} while (taken && taken->key.label == key.label);
+
+	*error = lp_entry_set(key, plan);
+	if (*error)
+		return NULL;
+
+	imposition = XMALLOC(MTYPE_IMPOSITION, sizeof(*imposition));
+	*imposition = wanted;
+	imposition->legs = lp_entry_from(key)->group->legs;
+	imposition->id = key.label;
+	imposition->references = 1;
+	impositions_add(&impositions, imposition);
+	return imposition;
+}
+
+static void imposition_put(void *thing)
+{
+	struct imposition *imposition = thing;
+
+	if (--imposition->references)
+		return;
+
+	impositions_del(&impositions, imposition);
+	lp_entry_delete((struct lp_entry_key){ LP_SPACE_IMPOSE, imposition->id });
+	XFREE(MTYPE_IMPOSITION, imposition);
+}
+
+/* The kernel's route changes after ours, so the last reference lingers. */
+static void imposition_release(struct imposition *imposition)
+{
+	if (imposition->references > 1)
+		imposition_put(imposition);
+	else
+		lp_retire(imposition_put, imposition);
+}
+
+static struct route route_of(const struct zebra_dplane_ctx *ctx)
+{
+	const struct prefix *prefix = dplane_ctx_get_dest(ctx), *source = dplane_ctx_get_src(ctx);
+	struct route route = {
+		.key = { dplane_ctx_get_table(ctx), prefix->family, prefix->prefixlen },
+	};
+
+	memcpy(&route.key.address, &prefix->u.val, prefix_blen(prefix));
+	if (source) {
+		route.key.source_bits = source->prefixlen;
+		route.key.source = source->u.prefix6;
+	}
+	return route;
+}
+
+static void plan_route(struct lp_plan *plan, const struct zebra_dplane_ctx *ctx)
+{
+	struct nexthop *nexthop;
+
+	lp_plan_init(plan);
+	for (ALL_NEXTHOPS_PTR(dplane_ctx_get_ng(ctx), nexthop))
+		lp_plan_add(plan, nexthop, LP_TIER_PRIMARY, dplane_ctx_get_dest(ctx));
+	for (ALL_NEXTHOPS_PTR(dplane_ctx_get_backup_ng(ctx), nexthop))
+		lp_plan_add(plan, nexthop, LP_TIER_BACKUP, dplane_ctx_get_dest(ctx));
+}
+
+/* What fits on every leg, so that the kernel fragments, or sends ICMP, ahead of the push. */
+static uint32_t route_mtu(const struct lp_plan *plan, const struct zebra_dplane_ctx *ctx)
+{
+	uint32_t mtu = MIN(dplane_ctx_get_mtu(ctx) ?: LP_DEVICE_MTU,
+			   dplane_ctx_get_nh_mtu(ctx) ?: LP_DEVICE_MTU);
+
+	for (const struct lp_leg *leg = plan->legs; leg < plan->legs + plan->count; leg++)
+		mtu = MIN(mtu, leg->adjacency->value.mtu - leg->depth * sizeof(mpls_lse_t));
+	return mtu;
+}
+
+static const char *divert(struct zebra_dplane_ctx *ctx)
+{
+	struct route wanted = route_of(ctx), *route;
+	struct dplane_route_divert target;
+	const char *error = NULL;
+	struct lp_plan plan;
+
+	if (!lp_dataplane_loaded())
+		return lp_dataplane.error;
+
+	plan_route(&plan, ctx);
+	wanted.imposition = imposition_get(&plan, &error);
+	if (!wanted.imposition)
+		return error;
+
+	route = routes_find(&routes, &wanted);
+	if (route) {
+		imposition_release(route->imposition);
+		route->imposition = wanted.imposition;
+	} else {
+		route = XMALLOC(MTYPE_ROUTE, sizeof(*route));
+		*route = wanted;
+		routes_add(&routes, route);
+	}
+
+	target = (struct dplane_route_divert){
+		.ifindex = lp_device_ifindex(),
+		.gate = lp_device_gateway(wanted.key.family),
+		.id = wanted.imposition->id,
+		.mtu = route_mtu(&plan, ctx),
+	};
+	dplane_ctx_set_route_divert(ctx, &target);
+	return NULL;
+}
+
+const char *lp_route_install(struct zebra_dplane_ctx *ctx)
+{
+	bool labeled = !RSYSTEM_ROUTE(dplane_ctx_get_type(ctx)) &&
+		       lp_nexthops_labeled(dplane_ctx_get_ng(ctx));
+	const char *error = labeled ? divert(ctx) : NULL;
+
+	if (!labeled || error)
+		lp_route_delete(ctx);
+	return error;
+}
+
+void lp_route_delete(const struct zebra_dplane_ctx *ctx)
+{
+	struct route key = route_of(ctx), *route = routes_find(&routes, &key);
+
+	if (!route)
+		return;
+
+	imposition_release(route->imposition);
+	routes_del(&routes, route);
+	XFREE(MTYPE_ROUTE, route);
+}
+
+size_t lp_route_count(void)
+{
+	return routes_count(&routes);
+}
+
+size_t lp_imposition_count(void)
+{
+	return impositions_count(&impositions);
+}
+
+void lp_routes_finish(void)
+{
+	struct route *route;
+
+	while ((route = routes_pop(&routes))) {
+		imposition_put(route->imposition);
+		XFREE(MTYPE_ROUTE, route);
+	}
+}

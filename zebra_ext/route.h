@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Labeled IP routes. The kernel's route leads into the imposition device and
+ * carries the id of an imposition: an entry that all routes with the same legs share.
+ */
+#ifndef LP_ROUTE_H
+#define LP_ROUTE_H
+
+#include <stddef.h>
+
+struct zebra_dplane_ctx;
+
+/* Diverts the route if it has labels. Returns NULL, or why it cannot be installed. */
+const char *lp_route_install(struct zebra_dplane_ctx *ctx);
+void lp_route_delete(const struct zebra_dplane_ctx *ctx);
+
+size_t lp_route_count(void);
+size_t lp_imposition_count(void);
+
+void lp_routes_finish(void);
+
+#endif

@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/entry.h"
+
+#include "lib/command.h"
+#include "lib/json.h"
+#include "zebra/interface.h"
+
+#include "zebra_ext/counter.h"
+#include "zebra_ext/port.h"
+#include "zebra_ext/route.h"
+#include "zebra_ext/show.h"
+
+#include "zebra_ext/show_clippy.c"
+
+#define DATAPLANE_STR "The XDP data plane\n"
+
+static const struct {
+	const char *key, *text;
+} drop_names[] = {
+#define DROP_NAME(name, key, text) { key, text },
+	LP_DROP_REASONS(DROP_NAME)
+};
+
+static const char *const state_names[] = {
+	[LP_ADJACENCY_UP] = "up",
+	[LP_ADJACENCY_LINK_DOWN] = "link-down",
+	[LP_ADJACENCY_UNRESOLVED] = "unresolved",
+};
+
+/* Says so if there is nothing to show. The state is settled before any command runs. */
+static bool running(struct vty *vty, bool json)
+{
+	json_object *object;
+
+	if (lp_dataplane_loaded())
+		return true;
+
+	if (!json) {
+		vty_out(vty, "%% The data plane is not running: %s\n", lp_dataplane.error);
+		return false;
+	}
+	object = json_object_new_object();
+	json_object_boolean_add(object, "running", false);
+	json_object_string_add(object, "error", lp_dataplane.error);
+	vty_json(vty, object);
+	return false;
+}
+
+static const char *xdp_mode(void)
+{
+	return lp_dataplane.native ? "native" : "generic";
+}
+
+static void show_summary(struct vty *vty)
+{
+	const struct lp_port *port;
+
+	vty_out(vty, "XDP mode:       %s\n", xdp_mode());
+	vty_out(vty, "Labels:         %zu\n", lp_entry_count() - lp_imposition_count());
+	vty_out(vty, "Labeled routes: %zu, sharing %zu impositions\n", lp_route_count(),
+		lp_imposition_count());
+	vty_out(vty, "Room for:       %u labels and impositions\n\n", lp_dataplane.max_entries);
+	vty_out(vty, "%-16s %s\n", "Interface", "State");
+	frr_each (lp_ports_const, &lp_ports, port)
+		vty_out(vty, "%-16s %s%s\n", port->name, port->error[0] ? "failed: " : "attached",
+			port->error);
+}
+
+static json_object *summary_json(void)
+{
+	json_object *json = json_object_new_object(), *ports = json_object_new_object();
+	const struct lp_port *port;
+
+	json_object_boolean_add(json, "running", true);
+	json_object_string_add(json, "xdpMode", xdp_mode());
+	json_object_int_add(json, "labels", lp_entry_count() - lp_imposition_count());
+	json_object_int_add(json, "routes", lp_route_count());
+	json_object_int_add(json, "impositions", lp_imposition_count());
+	json_object_int_add(json, "maxEntries", lp_dataplane.max_entries);
+	json_object_object_add(json, "interfaces", ports);
+	frr_each (lp_ports_const, &lp_ports, port) {
+		json_object *one = json_object_new_object();
+
+		json_object_boolean_add(one, "attached", !port->error[0]);
+		if (port->error[0])
+			json_object_string_add(one, "error", port->error);
+		json_object_object_add(ports, port->name, one);
+	}
+	return json;
+}
+
+DEFPY(show_mpls_dataplane, show_mpls_dataplane_cmd, "show mpls dataplane [json$json]",
+      SHOW_STR MPLS_STR DATAPLANE_STR JSON_STR)
+{
+	if (!running(vty, json))
+		return CMD_WARNING;
+
+	frr_with_mutex (&lp_dataplane.lock) {
+		if (json)
+			vty_json(vty, summary_json());
+		else
+			show_summary(vty);
+	}
+	return CMD_SUCCESS;
+}
+
+static const char *leg_action(const struct lp_entry *entry, const struct lp_leg *leg)
+{
+	if (!leg->adjacency || IS_IPADDR_NONE(&leg->adjacency->gateway))
+		return "lookup";
+	if (entry->key.space == LP_SPACE_IMPOSE)
+		return leg->depth ? "push" : "forward";
+	return leg->depth ? "swap" : "pop";
+}
+
+static const char *interface_name(const struct lp_adjacency *adjacency)
+{
+	const struct interface *ifp =
+		if_lookup_by_index_per_ns(zebra_ns_lookup(NS_DEFAULT), adjacency->ifindex);
+
+	return ifp ? ifp->name : "unknown";
+}
+
+static void show_entry(void *vty, const struct lp_entry *entry)
+{
+	struct lp_counter counter = lp_counter_read(entry->counter);
+
+	vty_out(vty, "%-8u %12llu %15llu", entry->key.label, counter.packets, counter.bytes);
+	for (unsigned int i = 0; i < entry->group->count; i++) {
+		const struct lp_leg *leg = &entry->group->legs[i];
+		const struct lp_adjacency *adjacency = leg->adjacency;
+
+		vty_out(vty, "%*s  %s", i ? 37 : 0, "", leg_action(entry, leg));
+		for (unsigned int depth = 0; depth < leg->depth; depth++)
+			vty_out(vty, "%c%u", depth ? '/' : ' ', leg->labels[depth]);
+		if (adjacency && !IS_IPADDR_NONE(&adjacency->gateway))
+			vty_out(vty, " via %pIA", &adjacency->gateway);
+		if (adjacency)
+			vty_out(vty, ", %s", interface_name(adjacency));
+		if (leg->tier != LP_TIER_PRIMARY)
+			vty_out(vty, ", backup");
+		if (leg->weight != 1)
+			vty_out(vty, ", weight %u", leg->weight);
+		if (adjacency && adjacency->value.state != LP_ADJACENCY_UP)
+			vty_out(vty, " (%s)", state_names[adjacency->value.state]);
+		vty_out(vty, "\n");
+	}
+}
+
+static json_object *leg_json(const struct lp_entry *entry, const struct lp_leg *leg)
+{
+	json_object *json = json_object_new_object(), *labels = json_object_new_array();
+	const struct lp_adjacency *adjacency = leg->adjacency;
+
+	json_object_string_add(json, "action", leg_action(entry, leg));
+	for (unsigned int depth = 0; depth < leg->depth; depth++)
+		json_object_array_add(labels, json_object_new_int64(leg->labels[depth]));
+	json_object_object_add(json, "labels", labels);
+	json_object_string_add(json, "role", leg->tier == LP_TIER_PRIMARY ? "primary" : "backup");
+	json_object_int_add(json, "weight", leg->weight);
+	json_object_string_add(json, "state",
+			       state_names[adjacency ? adjacency->value.state : LP_ADJACENCY_UP]);
+	if (adjacency)
+		json_object_string_add(json, "interface", interface_name(adjacency));
+	if (adjacency && !IS_IPADDR_NONE(&adjacency->gateway))
+		json_object_string_addf(json, "nexthop", "%pIA", &adjacency->gateway);
+	return json;
+}
+
+static void add_entry_json(void *parent, const struct lp_entry *entry)
+{
+	json_object *json = json_object_new_object(), *legs = json_object_new_array();
+	struct lp_counter counter = lp_counter_read(entry->counter);
+
+	json_object_int_add(json, "packets", counter.packets);
+	json_object_int_add(json, "bytes", counter.bytes);
+	for (unsigned int i = 0; i < entry->group->count; i++)
+		json_object_array_add(legs, leg_json(entry, &entry->group->legs[i]));
+	json_object_object_add(json, "legs", legs);
+	json_object_object_addf(parent, json, "%u", entry->key.label);
+}
+
+/* Holds the lock for one entry at a time, so that a long listing delays no repair. */
+static void each_entry(struct lp_entry_key key, uint32_t last,
+		       void (*visit)(void *context, const struct lp_entry *entry), void *context)
+{
+	bool more = true;
+
+	while (more) {
+		lp_with_dataplane () {
+			const struct lp_entry *entry = lp_entry_from(key);
+
+			more = entry && entry->key.label < last;
+			if (entry && entry->key.label <= last) {
+				visit(context, entry);
+				key.label = entry->key.label + 1;
+			}
+		}
+	}
+}
+
+DEFPY(show_mpls_dataplane_entries, show_mpls_dataplane_entries_cmd,
+      "show mpls dataplane <labels [(16-1048575)$label]|impositions$impositions> [json$json]",
+      SHOW_STR MPLS_STR DATAPLANE_STR
+      "Incoming labels, with their counters and legs\n"
+      "One label\n"
+      "What labeled IP routes push\n" JSON_STR)
+{
+	struct lp_entry_key first = { impositions ? LP_SPACE_IMPOSE : LP_SPACE_GLOBAL, label };
+	uint32_t last = label ?: UINT32_MAX;
+	json_object *entries;
+
+	if (!running(vty, json))
+		return CMD_WARNING;
+
+	if (json) {
+		entries = json_object_new_object();
+		each_entry(first, last, add_entry_json, entries);
+		return vty_json(vty, entries);
+	}
+
+	vty_out(vty, "%-8s %12s %15s  %s\n", impositions ? "Id" : "Label", "Packets", "Bytes",
+		"Legs");
+	each_entry(first, last, show_entry, vty);
+	return CMD_SUCCESS;
+}
+
+DEFPY(show_mpls_dataplane_drops, show_mpls_dataplane_drops_cmd,
+      "show mpls dataplane drops [json$json]",
+      SHOW_STR MPLS_STR DATAPLANE_STR "Dropped packets, by reason\n" JSON_STR)
+{
+	json_object *drops;
+
+	if (!running(vty, json))
+		return CMD_WARNING;
+
+	drops = json ? json_object_new_object() : NULL;
+	lp_with_dataplane () {
+		for (enum lp_drop reason = 0; reason < LP_DROP_COUNT; reason++) {
+			unsigned long long count = lp_drops_read(reason);
+
+			if (drops)
+				json_object_int_add(drops, drop_names[reason].key, count);
+			else
+				vty_out(vty, "%-40s %12llu\n", drop_names[reason].text, count);
+		}
+	}
+	return vty_json(vty, drops);
+}
+
+static void clear_entry(void *unused, const struct lp_entry *entry)
+{
+	lp_counter_clear(entry->counter);
+}
+
+DEFPY(clear_mpls_dataplane_counters, clear_mpls_dataplane_counters_cmd,
+      "clear mpls dataplane counters",
+      CLEAR_STR MPLS_STR DATAPLANE_STR "The counters of labels, impositions and drops\n")
+{
+	if (!running(vty, false))
+		return CMD_WARNING;
+
+	each_entry((struct lp_entry_key){ LP_SPACE_GLOBAL }, UINT32_MAX, clear_entry, NULL);
+	each_entry((struct lp_entry_key){ LP_SPACE_IMPOSE }, UINT32_MAX, clear_entry, NULL);
+	lp_with_dataplane ()
+		lp_drops_clear();
+	return CMD_SUCCESS;
+}
+
+void lp_show_init(void)
+{
+	install_element(VIEW_NODE, &show_mpls_dataplane_cmd);
+	install_element(VIEW_NODE, &show_mpls_dataplane_entries_cmd);
+	install_element(VIEW_NODE, &show_mpls_dataplane_drops_cmd);
+	install_element(ENABLE_NODE, &clear_mpls_dataplane_counters_cmd);
+}

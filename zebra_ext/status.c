@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/leg.h"
+
+#include "lib/zclient.h"
+#include "zebra/rib.h"
+#include "zebra/zebra_dplane.h"
+#include "zebra/zebra_mpls.h"
+#include "zebra/zserv.h"
+
+#include "include/messages.h"
+#include "zebra_ext/status.h"
+
+#define OPAQUE_HEADER_SIZE 13
+
+static void tell_bgpd(enum lp_message_type type, const void *payload, size_t size)
+{
+	struct zserv *client = zserv_find_client(ZEBRA_ROUTE_BGP, 0);
+	struct stream *s;
+
+	if (!client)
+		return;
+
+	s = stream_new(ZEBRA_HEADER_SIZE + OPAQUE_HEADER_SIZE + size);
+	zclient_create_header(s, ZEBRA_OPAQUE_MESSAGE, VRF_DEFAULT);
+	stream_putl(s, type);
+	/* No flags, and no client as the source. */
+	stream_put(s, NULL, OPAQUE_HEADER_SIZE - sizeof(uint32_t));
+	stream_put(s, payload, size);
+	stream_putw_at(s, 0, stream_get_endp(s));
+	zserv_send_message(client, s);
+}
+
+static void report_label(const struct zebra_dplane_ctx *ctx, bool installed)
+{
+	const struct zebra_nhlfe *first = nhlfe_list_const_first(dplane_ctx_get_nhlfe_list(ctx));
+	struct lp_label_status status = { dplane_ctx_get_in_label(ctx), installed };
+
+	if (!first || first->type == ZEBRA_LSP_BGP)
+		tell_bgpd(LP_MESSAGE_LABEL_STATUS, &status, sizeof(status));
+}
+
+static void report_route(const struct zebra_dplane_ctx *ctx, bool installed)
+{
+	const struct prefix *prefix = dplane_ctx_get_dest(ctx);
+	bool ours = dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_BGP;
+	struct lp_route_status status = {
+		.vrf_id = dplane_ctx_get_vrf(ctx),
+		.installed = installed && ours,
+		.afi = dplane_ctx_get_afi(ctx),
+		.prefix_bits = prefix->prefixlen,
+	};
+
+	/* The second case is that of a route that another protocol has displaced. */
+	if (ours ? !lp_nexthops_labeled(dplane_ctx_get_ng(ctx))
+		 : dplane_ctx_get_old_type(ctx) != ZEBRA_ROUTE_BGP)
+		return;
+
+	memcpy(status.prefix, &prefix->u.val, prefix_blen(prefix));
+	tell_bgpd(LP_MESSAGE_ROUTE_STATUS, &status, sizeof(status));
+}
+
+static int on_result(const struct zebra_dplane_ctx *ctx)
+{
+	bool success = dplane_ctx_get_status(ctx) == ZEBRA_DPLANE_REQUEST_SUCCESS;
+	enum dplane_op_e op = dplane_ctx_get_op(ctx);
+
+	if (op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE || op == DPLANE_OP_LSP_DELETE)
+		report_label(ctx, success && op != DPLANE_OP_LSP_DELETE);
+	else if (op == DPLANE_OP_ROUTE_INSTALL || op == DPLANE_OP_ROUTE_UPDATE ||
+		 op == DPLANE_OP_ROUTE_DELETE)
+		report_route(ctx, success && op != DPLANE_OP_ROUTE_DELETE);
+	return 0;
+}
+
+void lp_status_init(void)
+{
+	hook_register(rib_dplane_result, on_result);
+}
