@@ -10,7 +10,6 @@ yangdir = $(prefix)/share/yang
 
 # FRR's config.h is the one in force, so none of configure's own defines are.
 DEFS = -DLABELPLANE_VERSION='"$(VERSION)"'
-DEFAULT_INCLUDES =
 AM_CPPFLAGS = -I$(top_srcdir) -Igenerated
 AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes -Wshadow -Werror
 
@@ -50,7 +49,8 @@ install-exec-local:
 ## Commands
 
 generated/%_clippy.c: %.c | frr
-	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(clippy) $(frr_src)/python/clidef.py -o $@ $<
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && cd $(frr_obj) && \
+		$(clippy) $(frr_src)/python/clidef.py -o $(abspath $@) $(abspath $<)
 
 generated/commands.xref: bgpd_labelplane.la zebra_labelplane.la
 	$(AM_V_GEN)$(clippy) $(frr_src)/python/xrelfo.py -Werror -Wlog-format -o $@ $^

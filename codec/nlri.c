@@ -89,9 +89,8 @@ static enum lp_nlri_error read_stack(struct frame frame, const struct lp_nlri_la
 }
 
 /* One label, unless only a stack makes the prefix short enough. */
-static enum lp_nlri_error read_single_or_stack(struct frame frame,
-					       const struct lp_nlri_layout *layout,
-					       struct lp_nlri *nlri)
+static enum lp_nlri_error
+read_single_or_stack(struct frame frame, const struct lp_nlri_layout *layout, struct lp_nlri *nlri)
 {
 	enum lp_nlri_error error = read_single(frame, layout, nlri);
 

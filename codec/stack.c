@@ -5,19 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-bool lp_stack_equal(const struct lp_stack *a, const struct lp_stack *b)
+int lp_stack_compare(const struct lp_stack *a, const struct lp_stack *b)
 {
-	return a->depth == b->depth && !memcmp(a->label, b->label, a->depth * sizeof(a->label[0]));
-}
-
-bool lp_stack_append(struct lp_stack *stack, const struct lp_stack *inner)
-{
-	if (stack->depth + inner->depth > LP_STACK_MAX)
-		return false;
-
-	memcpy(&stack->label[stack->depth], inner->label, inner->depth * sizeof(inner->label[0]));
-	stack->depth += inner->depth;
-	return true;
+	if (a->depth != b->depth)
+		return a->depth - b->depth;
+	return memcmp(a->label, b->label, a->depth * sizeof(a->label[0]));
 }
 
 bool lp_stack_read(struct lp_cursor *cursor, struct lp_stack *stack)

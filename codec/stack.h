@@ -29,10 +29,8 @@ struct lp_stack {
 	uint32_t label[LP_STACK_MAX];
 };
 
-bool lp_stack_equal(const struct lp_stack *a, const struct lp_stack *b);
-
-/* Puts inner's labels below those of stack. False, and no change, if they do not fit. */
-bool lp_stack_append(struct lp_stack *stack, const struct lp_stack *inner);
+/* A total order, as of memcmp(). */
+int lp_stack_compare(const struct lp_stack *a, const struct lp_stack *b);
 
 /* Reads fields up to the one with the S bit. False if none within LP_STACK_MAX has it. */
 bool lp_stack_read(struct lp_cursor *cursor, struct lp_stack *stack);

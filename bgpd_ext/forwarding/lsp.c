@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/forwarding/lsp.h"
+
+#include "lib/jhash.h"
+#include "bgpd/bgp_labelpool.h"
+#include "bgpd/bgp_zebra.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, LP_HOPS, "Labelplane hops");
+
+static int lsp_cmp(const struct lp_lsp *a, const struct lp_lsp *b)
+{
+	return numcmp(a->label, b->label);
+}
+
+static uint32_t lsp_hash(const struct lp_lsp *lsp)
+{
+	return jhash_1word(lsp->label, 0);
+}
+
+DECLARE_HASH(lp_lsps, struct lp_lsp, item, lsp_cmp, lsp_hash);
+
+/* Those that have a label. */
+static struct lp_lsps_head lsps = INIT_HASH(lsps);
+
+static void put_hop(struct zapi_nexthop *nexthop, const struct lp_hop *hop)
+{
+	bool ipv4 = IS_IPADDR_V4(&hop->gateway);
+
+	*nexthop = (struct zapi_nexthop){
+		.type = ipv4 ? NEXTHOP_TYPE_IPV4_IFINDEX : NEXTHOP_TYPE_IPV6_IFINDEX,
+		.vrf_id = hop->vrf_id,
+		.ifindex = hop->ifindex,
+		/* zebra spells a pop as one implicit null. */
+		.label_num = hop->stack.depth ?: 1,
+		.labels = { MPLS_LABEL_IMPLICIT_NULL },
+	};
+	memcpy(&nexthop->gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
+	memcpy(nexthop->labels, hop->stack.label, hop->stack.depth * sizeof(mpls_label_t));
+}
+
+/* With a count of 0, deletes the LSP. */
+static void send_hops(struct lp_lsp *lsp, unsigned int count)
+{
+	/* Too large to clear for each message. */
+	static struct zapi_labels message = { .type = ZEBRA_LSP_BGP };
+
+	if (!count)
+		lsp->installed = false;
+	if (lsp->label == MPLS_LABEL_NONE || !zclient || zclient->sock < 0)
+		return;
+
+	message.local_label = lsp->label;
+	message.nexthop_num = count;
+	for (unsigned int i = 0; i < count; i++)
+		put_hop(&message.nexthops[i], &lsp->hops[i]);
+	zebra_send_mpls_labels(
+		zclient, count ? ZEBRA_MPLS_LABELS_REPLACE : ZEBRA_MPLS_LABELS_DELETE, &message);
+}
+
+void lp_lsp_init(struct lp_lsp *lsp)
+{
+	*lsp = (struct lp_lsp){ .label = MPLS_LABEL_NONE };
+}
+
+void lp_lsp_finish(struct lp_lsp *lsp)
+{
+	if (lsp->label != MPLS_LABEL_NONE)
+		bgp_lp_release(LP_TYPE_MODULE, lsp, lsp->label);
+	lp_lsp_forget_label(lsp);
+	XFREE(MTYPE_LP_HOPS, lsp->hops);
+}
+
+bool lp_lsp_take_label(struct lp_lsp *lsp)
+{
+	if (lsp->label != MPLS_LABEL_NONE)
+		return true;
+
+	lsp->label = bgp_lp_take(lsp);
+	if (lsp->label == MPLS_LABEL_NONE)
+		return false;
+
+	lp_lsps_add(&lsps, lsp);
+	if (lsp->count)
+		send_hops(lsp, lsp->count);
+	return true;
+}
+
+void lp_lsp_forget_label(struct lp_lsp *lsp)
+{
+	if (lsp->label == MPLS_LABEL_NONE)
+		return;
+
+	if (lsp->count)
+		send_hops(lsp, 0);
+	lp_lsps_del(&lsps, lsp);
+	lsp->label = MPLS_LABEL_NONE;
+}
+
+void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops)
+{
+	size_t size = hops->count * sizeof(hops->hop[0]);
+	bool same = lsp->count == hops->count;
+
+	for (unsigned int i = 0; same && i < hops->count; i++)
+		same = lp_hop_equal(&lsp->hops[i], &hops->hop[i]);
+	if (same)
+		return;
+
+	XFREE(MTYPE_LP_HOPS, lsp->hops);
+	if (size)
+		lsp->hops = memcpy(XMALLOC(MTYPE_LP_HOPS, size), hops->hop, size);
+	lsp->count = hops->count;
+	send_hops(lsp, lsp->count);
+}
+
+struct lp_lsp *lp_lsp_find(mpls_label_t label)
+{
+	return lp_lsps_find(&lsps, &(struct lp_lsp){ .label = label });
+}
+
+static int on_zebra_reconnected(void)
+{
+	struct lp_lsp *lsp;
+
+	frr_each (lp_lsps, &lsps, lsp) {
+		lsp->installed = false;
+		if (lsp->count)
+			send_hops(lsp, lsp->count);
+	}
+	return 0;
+}
+
+void lp_lsp_table_init(void)
+{
+	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A local label from zebra's label manager, and the LSP that zebra has for it. */
+#ifndef LP_FORWARDING_LSP_H
+#define LP_FORWARDING_LSP_H
+
+#include "bgpd_ext/forwarding/leg.h"
+
+PREDECL_HASH(lp_lsps);
+
+struct lp_lsp {
+	struct lp_lsps_item item;
+	/* MPLS_LABEL_NONE until the pool has given one. */
+	mpls_label_t label;
+	/* The data plane's latest word. */
+	bool installed;
+
+	unsigned int count;
+	struct lp_hop *hops;
+};
+
+/* zebra has no LSP for it until it has both a label and hops. */
+void lp_lsp_init(struct lp_lsp *lsp);
+void lp_lsp_finish(struct lp_lsp *lsp);
+
+/* Returns whether it has a label now. */
+bool lp_lsp_take_label(struct lp_lsp *lsp);
+/* For when the pool has started over, and the label is void. */
+void lp_lsp_forget_label(struct lp_lsp *lsp);
+
+/* Tells zebra if they differ from the last ones. */
+void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops);
+
+/* NULL if it is no label of the module's. */
+struct lp_lsp *lp_lsp_find(mpls_label_t label);
+
+void lp_lsp_table_init(void);
+
+#endif

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/forwarding/status.h"
+
+#include "bgpd/bgp_zebra.h"
+
+#include "include/messages.h"
+
+static bool heard_from_zebra;
+
+static const char *status_name(bool installed)
+{
+	if (installed)
+		return "installed";
+	return heard_from_zebra ? "not-installed" : "unconfirmed";
+}
+
+const char *lp_lsp_status(const struct lp_lsp *lsp)
+{
+	return status_name(lsp->installed);
+}
+
+const char *lp_route_status(const struct bgp_dest *dest)
+{
+	return status_name(CHECK_FLAG(dest->flags, BGP_NODE_FIB_INSTALLED));
+}
+
+static void on_label_status(const struct lp_label_status *status)
+{
+	struct lp_lsp *lsp = lp_lsp_find(status->label);
+
+	if (lsp)
+		lsp->installed = status->installed && lsp->count;
+}
+
+static void on_route_status(const struct lp_route_status *status)
+{
+	struct bgp *bgp = bgp_lookup_by_vrf_id(status->vrf_id);
+	struct prefix prefix = { .prefixlen = status->prefix_bits };
+	struct bgp_dest *dest;
+
+	/* With "bgp suppress-fib-pending", bgpd keeps the flag itself. */
+	if (!bgp || BGP_SUPPRESS_FIB_ENABLED(bgp) ||
+	    (status->afi != AFI_IP && status->afi != AFI_IP6))
+		return;
+
+	prefix.family = afi2family(status->afi);
+	if (prefix.prefixlen > prefix_blen(&prefix) * 8)
+		return;
+
+	memcpy(&prefix.u.val, status->prefix, prefix_blen(&prefix));
+	dest = bgp_node_lookup(bgp->rib[status->afi][SAFI_UNICAST], &prefix);
+	if (!dest)
+		return;
+
+	COND_FLAG(dest->flags, BGP_NODE_FIB_INSTALLED, status->installed);
+	bgp_dest_unlock_node(dest);
+}
+
+static bool read_payload(struct stream *s, void *payload, size_t size)
+{
+	if (STREAM_READABLE(s) != size)
+		return false;
+
+	stream_get(payload, s, size);
+	heard_from_zebra = true;
+	return true;
+}
+
+static int on_message(uint32_t type, struct stream *s)
+{
+	struct lp_label_status label;
+	struct lp_route_status route;
+
+	if (type == LP_MESSAGE_LABEL_STATUS && read_payload(s, &label, sizeof(label)))
+		on_label_status(&label);
+	else if (type == LP_MESSAGE_ROUTE_STATUS && read_payload(s, &route, sizeof(route)))
+		on_route_status(&route);
+	return 0;
+}
+
+static int on_zebra_reconnected(void)
+{
+	heard_from_zebra = false;
+	return 0;
+}
+
+void lp_status_init(void)
+{
+	hook_register(bgp_zebra_opaque, on_message);
+	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
+}

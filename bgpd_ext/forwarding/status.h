@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What zebra's module reports about BGP's labels and labeled routes. */
+#ifndef LP_FORWARDING_STATUS_H
+#define LP_FORWARDING_STATUS_H
+
+#include "bgpd_ext/forwarding/lsp.h"
+
+/* "installed" or "not-installed"; "unconfirmed" where zebra runs without its module. */
+const char *lp_lsp_status(const struct lp_lsp *lsp);
+const char *lp_route_status(const struct bgp_dest *dest);
+
+void lp_status_init(void);
+
+#endif

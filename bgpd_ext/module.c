@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* bgpd -M labelplane */
+#include "bgpd_ext/core.h"
+
+#include "lib/libfrr.h"
+#include "lib/module.h"
+#include "lib/northbound.h"
+
+#include "bgpd_ext/errors.h"
+#include "bgpd_ext/forwarding/binding.h"
+#include "bgpd_ext/forwarding/show.h"
+#include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/stacks/stacks.h"
+
+DEFINE_MGROUP(LABELPLANE, "labelplane");
+
+static int late_init(struct event_loop *loop)
+{
+	lp_errors_init();
+	lp_peer_init();
+	lp_lsp_table_init();
+	lp_bindings_init();
+	lp_status_init();
+	lp_forwarding_show_init();
+	lp_stacks_init();
+	return 0;
+}
+
+static int init(void)
+{
+	if (THIS_MODULE->load_args) {
+		fprintf(stderr, "labelplane: bgpd's module takes no options\n");
+		return -1;
+	}
+
+	nb_module_add(&lp_yang_info);
+	hook_register(frr_late_init, late_init);
+	return 0;
+}
+
+FRR_MODULE_SETUP(.name = "labelplane", .version = LABELPLANE_VERSION,
+		 .description = "Labeled BGP: label stacks", .init = init);
