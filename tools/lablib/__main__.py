@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The commands of tools/lab, which has checked the arguments and built what is needed."""
+
+import os
+import signal
+import sys
+
+from lablib import demo, model
+from lablib.network import WIRES, Network
+from lablib.node import ENVIRONMENT
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def _interrupt(number: int, _frame: object) -> None:
+    """Unwinds once. A second signal must not cut the cleaning short."""
+    for each in STOP_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)
+    sys.exit(128 + number)
+
+
+def _up(name: str) -> None:
+    lab, network = model.find(name), Network("lab")
+    network.up(lab)
+    print(lab.diagram)
+    print(f"Up: {', '.join(node for node in network.nodes if node != WIRES)}.")
+    print(f'Try "tools/lab vtysh {lab.routers[0]}". The logs are in {network.folder}.')
+
+
+def _demo(name: str) -> None:
+    lab, network = model.find(name), Network("demo")
+    if not lab.demo:
+        raise model.LabError(f"{name} has no [demo] table")
+    # What a demo left when it was killed outright.
+    network.down()
+    try:
+        network.up(lab)
+        demo.run(network, lab)
+    finally:
+        network.down()
+    print(f'\nThe lab is down. To explore it, run "sudo tools/lab up {name}".')
+
+
+def _execute(node: str, words: list[str]) -> None:
+    command = Network("lab").node(node).command(*words)
+    os.execvpe(command[0], command, ENVIRONMENT)
+
+
+def main(arguments: list[str]) -> None:
+    for number in STOP_SIGNALS:
+        signal.signal(number, _interrupt)
+
+    match arguments:
+        case ["list"]:
+            for name in model.names():
+                print(f"{name:<16} {model.find(name).description}")
+        case ["up", name]:
+            _up(name)
+        case ["demo", name]:
+            _demo(name)
+        case ["vtysh", node, *options]:
+            _execute(node, ["vtysh", *options])
+        case ["exec", node, line] if " " in line:
+            _execute(node, ["sh", "-c", line])
+        case ["exec", node, *words]:
+            _execute(node, words)
+        case ["down"]:
+            Network("lab").down()
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except model.LabError as error:
+        sys.exit(f"error: {error}")
