@@ -166,6 +166,7 @@ static void start_dataplane(void)
 	}
 
 	lp_counters_start();
+	zlog_notice("labelplane: MPLS is forwarded with XDP, and needs no MPLS in the kernel");
 	event_add_timer(dplane_get_thread_master(), tick, NULL, 1, NULL);
 }
 

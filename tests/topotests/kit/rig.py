@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The one-router lab, with scripted neighbors on host a, and b and c as next hops."""
+
+import itertools
+
+from kit import wire
+from kit.packets import Port
+from kit.speaker import Speaker
+from kit.waiting import wait_equal, wait_for
+
+ASN = 65000
+BGP = f"router bgp {ASN}"
+
+# By AFI.
+B = {1: "10.0.1.2", 2: "2001:db8:b::2"}
+C = {1: "10.0.2.2", 2: "2001:db8:c::2"}
+DUT = {1: "10.0.0.1", 2: "2001:db8::1"}
+PREFIX = {1: "198.51.100.0/24", 2: "2001:db8:100::/48"}
+INSIDE = {1: "198.51.100.7", 2: "2001:db8:100::7"}
+OTHER = {1: "203.0.113.0/24", 2: "2001:db8:200::/48"}
+
+CLIENT = "route-reflector-client"
+STACKS = "multiple-labels"
+SELF = "next-hop-self force"
+
+
+class Rig:
+    """What a test configures through it is undone afterwards."""
+
+    _hosts = itertools.cycle(range(10, 250))
+
+    def __init__(self, topology):
+        self.dut = topology["dut"]
+        self.a, self.b, self.c = (
+            Port(topology[host], self.dut, f"eth{number}") for number, host in enumerate("abc"))
+        self._speakers = []
+        self._undo = []
+        self._log_start = {name: len(self.dut.log(name)) for name in ("bgpd", "zebra")}
+
+    def configure(self, *lines, undo):
+        self.dut.configure(*lines)
+        self.afterwards(*undo)
+
+    def afterwards(self, *lines):
+        self._undo.append(lines)
+
+    def set(self, *lines):
+        """The last line, in the node that the others lead to."""
+        self.configure(*lines, undo=[*lines[:-1], f"no {lines[-1]}"])
+
+    def route_map(self, name, *lines):
+        self.configure(f"route-map {name} permit 10", *lines, undo=[f"no route-map {name}"])
+
+    def set_families(self, name, *settings, families=wire.FAMILIES, no=False):
+        lines = [BGP]
+        for family in families:
+            lines.append(f"address-family {family.command}")
+            lines += [f"{'no ' * no}neighbor {name} {setting}" for setting in settings]
+            lines.append("exit-address-family")
+        self.dut.configure(*lines)
+
+    def neighbor(self, *settings, asn=ASN, families=wire.FAMILIES, session=(), passive=True):
+        """Configures a neighbor with those settings in each family, and returns its speaker."""
+        address = f"10.0.0.{next(self._hosts)}"
+        self.a.host.ip(f"address replace {address}/24 dev eth0")
+        lines = [f"remote-as {asn}", *["passive"] * passive, *session]
+        self.configure(BGP, *(f"neighbor {address} {line}" for line in lines),
+                       undo=[BGP, f"no neighbor {address}"])
+        self.set_families(address, "activate", *settings, families=families)
+        self._speakers.append(Speaker(self.a.host, address, DUT[1], asn, asn == ASN, families))
+        return self._speakers[-1]
+
+    def connect(self, speaker, capabilities=b"", raw=None):
+        wait_for(lambda: speaker.open(capabilities, raw))
+        wait_equal(lambda: self.about(speaker)["bgpState"], "Established")
+        return speaker
+
+    def peer(self, *settings, count=None, capabilities=b"", **options):
+        """A connected neighbor. With a count, both sides offer Multiple Labels."""
+        if count:
+            capabilities += wire.multiple_labels(count)
+            if not any(setting.startswith(STACKS) for setting in settings):
+                settings += (STACKS,)
+        return self.connect(self.neighbor(*settings, **options), capabilities)
+
+    def about(self, speaker):
+        return self.dut.json(f"show bgp neighbors {speaker.address}")[speaker.address]
+
+    def terms(self, speaker, family):
+        return self.about(speaker)["addressFamilyInfo"][family.key]["labelStacks"]
+
+    def paths(self, family, prefix):
+        found = self.dut.json(f"show bgp {family.command} {prefix}")
+        if family.has_rd:
+            found = next(iter(found.values()), {})
+        return found.get("paths", [])
+
+    def stacks(self, family, prefix):
+        return sorted(path.get("remoteLabels") for path in self.paths(family, prefix))
+
+    def expect_stacks(self, family, prefix, *stacks):
+        wait_equal(lambda: self.stacks(family, prefix), sorted(stacks))
+
+    def expect_forwarding(self, to, destination, labels, wanted):
+        """A packet from a with those labels leaves for that port with the wanted ones."""
+        wait_equal(lambda: self.a.labels_at(to, destination, labels), wanted)
+
+    def expect_drop(self, reason, destination, labels):
+        before = self.dut.drops(reason)
+
+        def dropped():
+            self.a.trace(self.b, destination, labels)
+            return self.dut.drops(reason) > before
+
+        wait_for(dropped)
+
+    def log_lines(self, text, daemon="bgpd"):
+        """Those of this test."""
+        lines = self.dut.log(daemon)[self._log_start[daemon]:].splitlines()
+        return [line for line in lines if text in line and "vty[" not in line]
+
+    def finish(self):
+        """Also checks that nothing is left: no label, no entry and no route."""
+        for lines in reversed(self._undo):
+            self.dut.try_configure(*lines)
+        for speaker in self._speakers:
+            speaker.close()
+        for port in self.a, self.b, self.c:
+            port.capture.close()
+
+        def remains():
+            plane = self.dut.json("show mpls dataplane")
+            routes = [self.dut.json(f"show bgp {family.command}").get("totalPaths", 0)
+                      for family in wire.FAMILIES]
+            return self.dut.labels_in_use(), plane["labels"], plane["routes"], sum(routes)
+
+        wait_equal(remains, (0, 0, 0, 0))

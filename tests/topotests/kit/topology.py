@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A lab folder, started by FRR's framework."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+from lib.topogen import Topogen, TopoRouter
+
+from kit.waiting import wait_for
+from lablib.capture import Capture
+
+DAEMON_IDS = {name: number for number, name in TopoRouter.RD.items()}
+
+
+class Node:
+    """Also serves as a node for lablib.traffic."""
+
+    def __init__(self, gear):
+        self.gear = gear
+        self.name = gear.name
+        self.pid = gear.net.pid
+        self.logs = Path(gear.gearlogdir)
+
+    def command(self, *words):
+        return ["nsenter", f"--target={self.pid}", "--net", "--mount", "--uts", *map(str, words)]
+
+    def attempt(self, *words, text=""):
+        done = subprocess.run(self.command(*words), input=text, text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        return done.returncode, done.stdout
+
+    def run(self, *words, text=""):
+        status, output = self.attempt(*words, text=text)
+        assert status == 0, output
+        return output
+
+    def ip(self, *lines):
+        return self.run("ip", "-batch", "-", text="\n".join(lines) + "\n")
+
+    def link(self, interface):
+        return json.loads(self.run("ip", "-json", "link", "show", interface))[0]
+
+    @contextlib.contextmanager
+    def background(self, *words):
+        with open(self.logs / f"{Path(words[0]).name}.log", "a") as log:
+            process = subprocess.Popen(self.command(*words), stdout=log, stderr=log)
+        try:
+            yield process
+        finally:
+            process.kill()
+            process.wait()
+
+
+class Router(Node):
+    def vtysh(self, command):
+        return self.run("vtysh", "-c", command)
+
+    def json(self, command):
+        return json.loads(self.attempt("vtysh", "-c", f"{command} json")[1] or "{}")
+
+    def try_configure(self, *lines):
+        return self.attempt("vtysh", "-c", "\n".join(["configure", *lines]))
+
+    def configure(self, *lines):
+        status, output = self.try_configure(*lines)
+        assert status == 0, output
+
+    def log(self, daemon):
+        return (self.logs / f"{daemon}.log").read_text()
+
+    def drops(self, reason):
+        return self.json("show mpls dataplane drops")[reason]
+
+    def labels(self):
+        """The entries of the data plane."""
+        return {int(key): entry for key, entry in self.json("show mpls dataplane labels").items()}
+
+    def lsp_installed(self, label):
+        return self.json("show mpls table").get(str(label), {}).get("installed", False)
+
+    def labels_in_use(self):
+        return self.json("show bgp labelpool summary")["inUse"]
+
+    def daemon_pid(self, daemon):
+        return int(self.run("cat", f"/run/frr/{daemon}.pid"))
+
+    def stop(self, daemon, how=signal.SIGTERM):
+        pid = self.daemon_pid(daemon)
+        os.kill(pid, how)
+        wait_for(lambda: not os.path.exists(f"/proc/{pid}/exe"))
+        self.run("rm", "-f", f"/run/frr/{daemon}.pid")
+
+    def start(self, daemon, options="-M labelplane"):
+        """Starts a stopped daemon, and gives it the saved configuration."""
+        self.gear.net.daemons_options[daemon] = options
+        self.gear.net.startRouterDaemons([daemon])
+        self.run("vtysh", "--boot")
+
+
+class Topology:
+    def __init__(self, lab, test_name):
+        self.lab = lab
+        self.topogen = Topogen(self._build, test_name)
+        self.topogen.start_topology()
+        self.nodes = {name: Node(self.topogen.gears[name]) for name in lab.hosts}
+        for name, host in lab.hosts.items():
+            self.nodes[name].ip(*host.commands())
+        for name in lab.routers:
+            gear = self.topogen.gears[name]
+            daemons = [(DAEMON_IDS[daemon], " ".join(options))
+                       for daemon, options in lab.daemons(name).items()]
+            gear.load_frr_config(str(lab.config(name)), daemons)
+            self.nodes[name] = Router(gear)
+        self.topogen.start_router()
+
+    def _build(self, topogen):
+        for name in self.lab.routers:
+            defaults = topogen.add_router(name).net.config_defaults
+            defaults.set("topogen", "frrdir", os.environ["LABELPLANE_DAEMONS"])
+        for name in self.lab.hosts:
+            # lablib sets the addresses.
+            topogen.add_host(name, None, None)
+            del topogen.net.host_params[name]["ip"], topogen.net.host_params[name]["defaultRoute"]
+        for gear in topogen.gears.values():
+            gear.cmd_raises("sysctl net.ipv6.conf.default.accept_dad=0")
+
+        for number, (left, right) in enumerate(self.lab.links):
+            ends = topogen.gears[left.node], topogen.gears[right.node]
+            if self.lab.bridged:
+                switch = topogen.add_switch(f"link{number}")
+                topogen.add_link(switch, ends[0], f"link{number}a", left.interface)
+                topogen.add_link(switch, ends[1], f"link{number}b", right.interface)
+            else:
+                topogen.add_link(*ends, left.interface, right.interface)
+
+    def __getitem__(self, name):
+        return self.nodes[name]
+
+    def capture(self, link, side):
+        """What one side of a bridged link sends."""
+        return Capture(self.topogen.net.pid, f"link{link}{'ab'[side]}")
+
+    def stop(self):
+        """Fails if a daemon has died, or leaves memory of the modules behind."""
+        dead = [self[name].gear.check_router_running() for name in self.lab.routers]
+        self.topogen.stop_topology()
+        assert not any(dead)
+        for name in self.lab.routers:
+            for file in [*self[name].logs.glob("*.err"), *self[name].logs.glob("*.log")]:
+                assert "memory group labelplane" not in file.read_text(), file

@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""BGP messages, written from RFC 4271, 4760, 7911 and 8277. It shares nothing with codec/."""
+
+import struct
+from collections import namedtuple
+from ipaddress import ip_address, ip_network
+
+OPEN, UPDATE, NOTIFICATION, KEEPALIVE, ROUTE_REFRESH = 1, 2, 3, 4, 5
+MP_REACH, MP_UNREACH = 14, 15
+MULTIPLE_LABELS, ADD_PATH = 8, 69
+
+
+class Family(namedtuple("Family", "afi safi command key")):
+    """With its name in commands and in JSON."""
+
+    @property
+    def code(self):
+        return struct.pack("!HB", self.afi, self.safi)
+
+    @property
+    def has_rd(self):
+        return self.safi == 128
+
+    def __repr__(self):
+        return self.key
+
+
+LU4 = Family(1, 4, "ipv4 labeled-unicast", "ipv4LabeledUnicast")
+LU6 = Family(2, 4, "ipv6 labeled-unicast", "ipv6LabeledUnicast")
+VPN4 = Family(1, 128, "ipv4 vpn", "ipv4Vpn")
+VPN6 = Family(2, 128, "ipv6 vpn", "ipv6Vpn")
+FAMILIES = [LU4, LU6, VPN4, VPN6]
+
+RD = "65000:1"
+
+
+def octets(data):
+    return bytes.fromhex(data) if isinstance(data, str) else data
+
+
+def message(kind, body=b""):
+    return b"\xff" * 16 + struct.pack("!HB", 19 + len(body), kind) + body
+
+
+def capability(code, value):
+    return bytes([code, len(octets(value))]) + octets(value)
+
+
+def multiple_labels(count, families=FAMILIES):
+    return capability(MULTIPLE_LABELS, b"".join(family.code + bytes([count]) for family in families))
+
+
+def add_path(families=FAMILIES):
+    return capability(ADD_PATH, b"".join(family.code + b"\3" for family in families))
+
+
+def graceful_restart(restarted=False, families=FAMILIES):
+    flags = (0x8000 if restarted else 0) | 120
+    return capability(64, flags.to_bytes(2) + b"".join(f.code + b"\x80" for f in families))
+
+
+def open_message(asn, identifier, families, more):
+    """The hold time is zero, so nobody needs to send keepalives."""
+    offers = b"".join(capability(1, struct.pack("!HxB", f.afi, f.safi)) for f in families)
+    offers += capability(2, b"") + capability(65, asn.to_bytes(4)) + more
+    fixed = struct.pack("!BHH4s", 4, asn, 0, ip_address(identifier).packed)
+    return message(OPEN, fixed + bytes([len(offers) + 2, 2, len(offers)]) + offers)
+
+
+def short_tlvs(data):
+    while data:
+        yield data[0], data[2:2 + data[1]]
+        data = data[2 + data[1]:]
+
+
+def capabilities(open_body):
+    return [pair for _, value in short_tlvs(open_body[10:]) for pair in short_tlvs(value)]
+
+
+def attribute(flags, code, value):
+    if len(value) > 255:
+        return struct.pack("!BBH", flags | 0x10, code, len(value)) + value
+    return bytes([flags, code, len(value)]) + value
+
+
+def update(attributes):
+    return message(UPDATE, struct.pack("!HH", 0, len(attributes)) + attributes)
+
+
+def attributes(update_body):
+    """Each code with its value."""
+    start = 4 + int.from_bytes(update_body[:2])
+    data = update_body[start:start + int.from_bytes(update_body[start - 2:start])]
+    found = {}
+    while data:
+        head = 4 if data[0] & 0x10 else 3
+        end = head + int.from_bytes(data[2:head])
+        found[data[1]], data = data[head:end], data[end:]
+    return found
+
+
+def mp_reach(family, next_hop, nlri):
+    address = (bytes(8) if family.has_rd else b"") + ip_address(next_hop).packed
+    value = family.code + bytes([len(address)]) + address + b"\0" + octets(nlri)
+    return attribute(0x80, MP_REACH, value)
+
+
+def mp_unreach(family, nlri):
+    return attribute(0x80, MP_UNREACH, family.code + octets(nlri))
+
+
+def nlri(family, prefix, labels=None, path_id=None):
+    """A withdrawal if there are no labels."""
+    fields = [label << 4 for label in labels] if labels else [0x800000]
+    fields[-1] |= bool(labels)
+    head = b"".join(field.to_bytes(3) for field in fields)
+    if family.has_rd:
+        head += struct.pack("!HHI", 0, *map(int, RD.split(":")))
+    network = ip_network(prefix)
+    tail = network.network_address.packed[:(network.prefixlen + 7) // 8]
+    identifier = b"" if path_id is None else path_id.to_bytes(4)
+    return identifier + bytes([8 * len(head) + network.prefixlen]) + head + tail
+
+
+Nlri = namedtuple("Nlri", "octets path_id labels prefix")
+
+
+def read_nlri(family, data, withdrawn, with_path_id):
+    while data:
+        path_id = None
+        if with_path_id:
+            path_id, data = int.from_bytes(data[:4]), data[4:]
+        size = 1 + (data[0] + 7) // 8
+        whole, data = data[:size], data[size:]
+        assert len(whole) == size, "an NLRI overruns its attribute"
+
+        labels, rest, bottom = [], whole[1:], False
+        while not bottom:
+            labels.append(int.from_bytes(rest[:3]) >> 4)
+            bottom, rest = withdrawn or rest[2] & 1, rest[3:]
+        rest = rest[8:] if family.has_rd else rest
+        bits = whole[0] - 8 * (size - 1 - len(rest))
+        address = ip_address(rest.ljust(4 if family.afi == 1 else 16, b"\0"))
+        yield Nlri(whole, path_id, labels, f"{address}/{bits}")
