@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* usage: blast INTERFACE SECONDS HEX    Sends that frame as fast as it can, and prints how often. */
+/* usage: blast INTERFACE SECONDS HEX    Sends that frame as fast as it can, and prints how often.
+ */
 #define _GNU_SOURCE
 #include <linux/if_packet.h>
 #include <net/if.h>

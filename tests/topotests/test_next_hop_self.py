@@ -123,7 +123,7 @@ def test_ipv4_over_an_ipv6_next_hop(rig):
     """RFC 8950."""
     offer = wire.capability(5, "0001 0004 0002")
     sender, client = (
-        rig.peer(CLIENT, SELF, count=16, capabilities=offer, families=[LU4],
+        rig.peer(CLIENT, SELF, count=16, capabilities=offer, families=[LU4], afi=2,
                  session=["capability extended-nexthop"]) for _ in range(2))
     sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100, 200]), B[2])
     route = client.expect(LU4, PREFIX[1])

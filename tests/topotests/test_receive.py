@@ -141,7 +141,7 @@ def test_too_many_labels_withdraw_the_whole_update(rig, family):
 
 
 def test_a_bad_attribute_withdraws_the_stacked_routes(rig, family):
-    sender = rig.peer(count=16)
+    sender = rig.peer(asn=64500, count=16)
     nlri = wire.nlri(family, PREFIX[family.afi], [100, 200])
     sender.announce(family, nlri, B[family.afi])
     rig.expect_stacks(family, PREFIX[family.afi], [100, 200])

@@ -112,7 +112,8 @@ static void malformed(void **state)
 	struct lp_nlri nlri;
 
 	for (const struct vector *each = vectors; each < vectors + LENGTH(vectors); each++)
-		assert_non_null(strstr(lp_nlri_strerror(read_announced(each, &nlri)), each->meaning));
+		assert_non_null(
+			strstr(lp_nlri_strerror(read_announced(each, &nlri)), each->meaning));
 }
 
 static void withdrawals(void **state)
@@ -125,7 +126,8 @@ static void withdrawals(void **state)
 		{ { &ipv4, LP_READ_STACK, "38 000000 c0000201", "[] 192.0.2.1/32" }, NULL },
 		{ { &ipv4, LP_READ_STACK, "38 123450 c0000201", "[] 192.0.2.1/32" }, NULL },
 		{ { &ipv4, LP_READ_SINGLE, "38 000641 c0000201", "[] 192.0.2.1/32" }, NULL },
-		{ { &ipv4, LP_READ_SINGLE, "48 003210 003221 c63365", "[] 198.51.101.0/24" }, NULL },
+		{ { &ipv4, LP_READ_SINGLE, "48 003210 003221 c63365", "[] 198.51.101.0/24" },
+		  NULL },
 		{ { &ipv4, LP_READ_SINGLE, "38 000640 000c81 0a", "[] 0.12.129.10/32" }, NULL },
 		{ { &ipv4, LP_READ_LEGACY, "38 000640 000c81 0a", "[] 0.12.129.10/32" },
 		  "[] 10.0.0.0/8" },
@@ -139,8 +141,9 @@ static void withdrawals(void **state)
 		struct lp_nlri nlri, other;
 		bool ambiguous;
 
-		assert_int_equal(lp_nlri_read_withdrawn(&cursor, &format, &nlri, &other, &ambiguous),
-				 LP_NLRI_OK);
+		assert_int_equal(
+			lp_nlri_read_withdrawn(&cursor, &format, &nlri, &other, &ambiguous),
+			LP_NLRI_OK);
 		assert_string_equal(describe(&nlri, vector->layout), vector->meaning);
 		assert_int_equal(ambiguous, vectors[i].or_else != NULL);
 		if (ambiguous)

@@ -5,8 +5,8 @@
 #include "codec/capability.h"
 #include "codec/stack.h"
 
-#define LONGEST                                                                                    \
-	"1048575/1048575/1048575/1048575/1048575/1048575/1048575/1048575/"                         \
+#define LONGEST                                                            \
+	"1048575/1048575/1048575/1048575/1048575/1048575/1048575/1048575/" \
 	"1048575/1048575/1048575/1048575/1048575/1048575/1048575/1048575"
 
 static void text_round_trip(void **state)
@@ -25,12 +25,18 @@ static void text_round_trip(void **state)
 static void bad_text_names_its_fault(void **state)
 {
 	static const char *const bad[][2] = {
-		{ "", "expected" },	   { "100/", "expected" },
-		{ "/100", "expected" },	   { "100//200", "expected" },
-		{ "-1", "expected" },	   { " 100", "expected" },
-		{ "0x10", "expected" },	   { "100,200", "expected" },
-		{ "1048576", "at most" },  { "99999999999999999999999", "at most" },
-		{ "7", "reserved" },	   { "100/3", "only label" },
+		{ "", "expected" },
+		{ "100/", "expected" },
+		{ "/100", "expected" },
+		{ "100//200", "expected" },
+		{ "-1", "expected" },
+		{ " 100", "expected" },
+		{ "0x10", "expected" },
+		{ "100,200", "expected" },
+		{ "1048576", "at most" },
+		{ "99999999999999999999999", "at most" },
+		{ "7", "reserved" },
+		{ "100/3", "only label" },
 		{ LONGEST "/16", "16 labels" },
 	};
 	struct lp_stack stack;

@@ -16,19 +16,20 @@
 
 #define TO_ROUTE_7 "024c00000007 000000000000 "
 
-#define assert_result(run, wanted_verdict, text)                                                \
-	do {                                                                                       \
-		struct result got = run;                                                        \
-                                                                                                   \
-		assert_int_equal(got.verdict, wanted_verdict);                                     \
-		assert_bytes(got.frame.data, got.frame.size, text);                                \
+#define assert_result(run, wanted_verdict, text)                    \
+	do {                                                        \
+		struct result got = run;                            \
+                                                                    \
+		assert_int_equal(got.verdict, wanted_verdict);      \
+		assert_bytes(got.frame.data, got.frame.size, text); \
 	} while (0)
-#define assert_sent(in, out) assert_result(run_switch(hex(TO_US "8847" in)), XDP_REDIRECT, TO_PEER("01") out)
+#define assert_sent(in, out) \
+	assert_result(run_switch(hex(TO_US "8847" in)), XDP_REDIRECT, TO_PEER("01") out)
 #define assert_passed(in, out) assert_result(run_switch(hex(TO_US "8847" in)), XDP_PASS, TO_US out)
-#define assert_dropped(result, reason)                                                             \
-	do {                                                                                       \
-		assert_int_equal((result).verdict, XDP_DROP);                                      \
-		assert_int_equal(take_drops(LP_DROP_##reason), 1);                                 \
+#define assert_dropped(result, reason)                             \
+	do {                                                       \
+		assert_int_equal((result).verdict, XDP_DROP);      \
+		assert_int_equal(take_drops(LP_DROP_##reason), 1); \
 	} while (0)
 #define assert_refused(in, reason) assert_dropped(run_switch(hex(TO_US "8847" in)), reason)
 

@@ -7,16 +7,16 @@
 #define LABEL_100 TO_US "8847 00064140"
 #define UDP4	  "4500001c 00000000 40110000 c6336401 cb007101 00000500 00080000"
 #define FRAGMENT  "4500001c 00002000 40110000 c6336401 cb007101 00000500 00080000"
-#define TCP6                                                                                       \
-	"60000000 00080640 20010db8000000000000000000000001 20010db8000000000000000000000002"      \
+#define TCP6                                                                                  \
+	"60000000 00080640 20010db8000000000000000000000001 20010db8000000000000000000000002" \
 	" 00000500 00000000"
 #define WITH_ENTROPY TO_US "8847 00064040 00007040 80000100"
 
 /* Where the two octets that make the flows differ are. */
-#define AT_PORT4	  (14 + 4 + 20)
-#define AT_PORT6	  (14 + 4 + 40)
-#define AT_ADDRESS4	  (14 + 4 + 14)
-#define AT_ENTROPY	  (14 + 8)
+#define AT_PORT4	(14 + 4 + 20)
+#define AT_PORT6	(14 + 4 + 40)
+#define AT_ADDRESS4	(14 + 4 + 14)
+#define AT_ENTROPY	(14 + 8)
 #define AT_ENTROPY_PORT (14 + 12 + 20)
 
 struct spread {
@@ -42,7 +42,7 @@ static struct spread spread(const char *text, size_t offset)
 	return seen;
 }
 
-#define assert_share(count, percent)                                                               \
+#define assert_share(count, percent) \
 	assert_in_range(count, ((percent)-3) * FLOWS / 100, ((percent) + 3) * FLOWS / 100)
 
 /* Leg i goes to adjacency i + 1. The last ones are backups. */

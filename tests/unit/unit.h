@@ -32,12 +32,12 @@ static inline struct bytes hex(const char *text)
 	return bytes;
 }
 
-#define assert_bytes(got, got_size, text)                                                          \
-	do {                                                                                       \
-		struct bytes wanted = hex(text);                                                   \
-                                                                                                   \
-		assert_int_equal(got_size, wanted.size);                                           \
-		assert_memory_equal(got, wanted.data, wanted.size);                                \
+#define assert_bytes(got, got_size, text)                           \
+	do {                                                        \
+		struct bytes wanted = hex(text);                    \
+                                                                    \
+		assert_int_equal(got_size, wanted.size);            \
+		assert_memory_equal(got, wanted.data, wanted.size); \
 	} while (0)
 
 #endif

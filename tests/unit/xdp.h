@@ -14,7 +14,7 @@
 #define SKIPPED 77
 
 /* The Ethernet addresses of a frame as it arrives, and as it leaves by adjacency n. */
-#define TO_US	  "020000000001 020000000099 "
+#define TO_US	   "020000000001 020000000099 "
 #define TO_PEER(n) "0200000001" n " 020000000002 "
 
 struct result {

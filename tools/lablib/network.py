@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""A lab that runs. Its state and its logs are in a folder under build/."""
+"""A lab that runs. Its state and its logs are in a folder under build/, or under $LAB_STATE."""
 
 import json
+import os
 import shutil
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple
+from pathlib import Path
 
 from lablib.capture import Capture
 from lablib.model import PREFIX, TOP, Lab, LabError
@@ -42,7 +44,7 @@ def wait_for(condition: Callable[[], object], what: str, seconds: float = 120) -
 
 class Network:
     def __init__(self, name: str) -> None:
-        self.folder = TOP / "build" / name
+        self.folder = Path(os.environ.get("LAB_STATE", TOP / "build"), name)
         self.nodes: dict[str, Node] = {}
         self._state = self.folder / "nodes.json"
         if self._state.exists():

@@ -59,15 +59,15 @@ class Rig:
             lines.append("exit-address-family")
         self.dut.configure(*lines)
 
-    def neighbor(self, *settings, asn=ASN, families=wire.FAMILIES, session=(), passive=True):
+    def neighbor(self, *settings, asn=ASN, families=wire.FAMILIES, session=(), afi=1):
         """Configures a neighbor with those settings in each family, and returns its speaker."""
-        address = f"10.0.0.{next(self._hosts)}"
-        self.a.host.ip(f"address replace {address}/24 dev eth0")
-        lines = [f"remote-as {asn}", *["passive"] * passive, *session]
+        address = {1: "10.0.0.", 2: "2001:db8::"}[afi] + str(next(self._hosts))
+        self.a.host.ip(f"address replace {address}/{24 if afi == 1 else 64} dev eth0")
+        lines = [f"remote-as {asn}", "passive", *session]
         self.configure(BGP, *(f"neighbor {address} {line}" for line in lines),
                        undo=[BGP, f"no neighbor {address}"])
         self.set_families(address, "activate", *settings, families=families)
-        self._speakers.append(Speaker(self.a.host, address, DUT[1], asn, asn == ASN, families))
+        self._speakers.append(Speaker(self.a.host, address, DUT[afi], asn, asn == ASN, families))
         return self._speakers[-1]
 
     def connect(self, speaker, capabilities=b"", raw=None):

@@ -32,7 +32,8 @@ class Speaker:
         self._withdrawals = []
         self._ended = False
 
-        self.socket = open_socket(self.host.pid, socket.AF_INET, socket.SOCK_STREAM)
+        family = socket.AF_INET6 if ":" in self.address else socket.AF_INET
+        self.socket = open_socket(self.host.pid, family, socket.SOCK_STREAM)
         self.socket.settimeout(PATIENCE)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.socket.bind((self.address, 0))

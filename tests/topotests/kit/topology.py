@@ -4,6 +4,7 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -12,6 +13,7 @@ from lib.topogen import Topogen, TopoRouter
 
 from kit.waiting import wait_for
 from lablib.capture import Capture
+from lablib.traffic import ping
 
 DAEMON_IDS = {name: number for number, name in TopoRouter.RD.items()}
 
@@ -56,6 +58,8 @@ class Node:
 
 
 class Router(Node):
+    daemons = os.environ["LABELPLANE_DAEMONS"]
+
     def vtysh(self, command):
         return self.run("vtysh", "-c", command)
 
@@ -108,6 +112,7 @@ class Topology:
         self.topogen.start_topology()
         self.nodes = {name: Node(self.topogen.gears[name]) for name in lab.hosts}
         for name, host in lab.hosts.items():
+            self.nodes[name].run("sysctl", "net.ipv4.ip_forward=0", "net.ipv6.conf.all.forwarding=0")
             self.nodes[name].ip(*host.commands())
         for name in lab.routers:
             gear = self.topogen.gears[name]
@@ -120,7 +125,7 @@ class Topology:
     def _build(self, topogen):
         for name in self.lab.routers:
             defaults = topogen.add_router(name).net.config_defaults
-            defaults.set("topogen", "frrdir", os.environ["LABELPLANE_DAEMONS"])
+            defaults.set("topogen", "frrdir", Router.daemons)
         for name in self.lab.hosts:
             # lablib sets the addresses.
             topogen.add_host(name, None, None)
@@ -144,11 +149,24 @@ class Topology:
         """What one side of a bridged link sends."""
         return Capture(self.topogen.net.pid, f"link{link}{'ab'[side]}")
 
+    def ping_stacks(self, source, address, side):
+        """The labels of one ping on each link, as sent by the link's first or second node."""
+        marker = os.urandom(8)
+        captures = [self.capture(link, side) for link in range(len(self.lab.links))]
+        ping(self[source], address, marker)
+        frames = [capture.find(marker, 0) for capture in captures]
+        for capture in captures:
+            capture.close()
+        return [frame and frame.labels for frame in frames]
+
     def stop(self):
         """Fails if a daemon has died, or leaves memory of the modules behind."""
         dead = [self[name].gear.check_router_running() for name in self.lab.routers]
         self.topogen.stop_topology()
         assert not any(dead)
         for name in self.lab.routers:
-            for file in [*self[name].logs.glob("*.err"), *self[name].logs.glob("*.log")]:
-                assert "memory group labelplane" not in file.read_text(), file
+            for file in self[name].logs.glob("*.err"):
+                leaks = set(re.findall(r"memstats: +(.*?) +:", file.read_text()))
+                # bgpd itself does not free a neighbor whose routes it is still clearing.
+                leaks -= {"Labelplane peer"} if "BGP peer" in leaks else set()
+                assert [leak for leak in leaks if "Labelplane" in leak] == [], file

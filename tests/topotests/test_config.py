@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The commands: help, errors, saving and reloading."""
+
+import os
+import pty
+import select
+import subprocess
+
+import pytest
+
+from kit.rig import BGP
+from kit.waiting import wait_for
+
+CONFIG = """\
+route-map OURS permit 10
+ match label-stack-depth 2 to 4
+ set label-stack 100/200
+exit
+route-map OURS permit 20
+ match label-stack-depth 0
+exit
+router bgp 65000
+ neighbor GROUP peer-group
+ neighbor 10.0.0.9 remote-as 65000
+ address-family ipv4 labeled-unicast
+  neighbor GROUP multiple-labels legacy
+  neighbor 10.0.0.9 multiple-labels
+ exit-address-family
+ address-family ipv4 vpn
+  neighbor 10.0.0.9 multiple-labels 3
+ exit-address-family
+ address-family ipv6 vpn
+  neighbor 10.0.0.9 multiple-labels 16
+ exit-address-family
+exit
+"""
+
+
+def our_lines(text):
+    return sorted(line for line in text.splitlines()
+                  if "label-stack" in line or "multiple-labels" in line)
+
+
+def running(rig):
+    return rig.dut.vtysh("show running-config")
+
+
+@pytest.fixture
+def configured(rig):
+    rig.afterwards("no route-map OURS", BGP, "no neighbor 10.0.0.9", "no neighbor GROUP peer-group")
+    rig.dut.run("tee", "/etc/frr/more.conf", text=CONFIG)
+    rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
+    assert our_lines(running(rig)) == our_lines(CONFIG)
+
+
+def test_it_survives_write_and_a_restart(rig, configured):
+    rig.dut.vtysh("write memory")
+    rig.dut.stop("bgpd")
+    rig.dut.start("bgpd")
+    assert our_lines(running(rig)) == our_lines(CONFIG)
+
+
+def reload(rig, text, *options):
+    rig.dut.run("tee", "/etc/frr/wanted.conf", text=text)
+    bindir = os.path.dirname(rig.dut.run("which", "vtysh"))
+    return rig.dut.run("python3", f"{rig.dut.daemons}/frr-reload.py", "--stdout",
+                       "--bindir", bindir, "--confdir", "/etc/frr", "--rundir", "/run/frr", *options,
+                       "/etc/frr/wanted.conf")
+
+
+def test_frr_reload(rig, configured):
+    saved = running(rig).partition("Current configuration:\n")[2]
+    assert our_lines(reload(rig, saved, "--test")) == []
+
+    changed = (saved.replace("100/200", "300").replace("2 to 4", "2")
+               .replace("multiple-labels 3", "multiple-labels legacy"))
+    bare = "".join(line for line in saved.splitlines(True) if not our_lines(line))
+    for wanted in changed, bare, saved:
+        reload(rig, wanted, "--reload")
+        assert our_lines(running(rig)) == our_lines(wanted)
+
+
+@pytest.mark.parametrize("lines, complaint", [
+    (["set label-stack 100//200"], "separated by slashes"),
+    (["set label-stack 1048576"], "at most 1048575"),
+    (["set label-stack 5"], "reserved"),
+    (["set label-stack " + "/".join(["16"] * 17)], "at most 16"),
+    (["match label-stack-depth 4 to 2"], "below its start"),
+    (["match label-stack-depth 17"], "Unknown command"),
+    ([BGP, "address-family ipv4 vpn", "neighbor 10.0.0.9 multiple-labels 1"], "Unknown command"),
+    ([BGP, "address-family ipv4 vpn", "neighbor 10.0.0.8 multiple-labels"], "remote-as"),
+    ([BGP, "address-family ipv4 unicast", "neighbor 10.0.0.9 multiple-labels"], "Unknown command"),
+], ids=lambda value: value[-1][:40] if isinstance(value, list) else "")
+def test_a_bad_line_is_refused_and_changes_nothing(rig, configured, lines, complaint):
+    before = running(rig)
+    status, output = rig.dut.try_configure("route-map OURS permit 10", *lines)
+    assert status and complaint in output
+    assert running(rig) == before
+
+
+def test_the_route_map_holds_the_clauses(rig, configured):
+    rules = rig.dut.json("show route-map OURS")["bgpd"]["OURS"]["rules"]
+    assert rules[0]["matchClauses"] == ["label-stack-depth 2 to 4"]
+    assert rules[0]["setClauses"] == ["label-stack 100/200"]
+
+
+def test_vtysh_completes_and_helps(rig):
+    terminal, its_end = pty.openpty()
+    seen = bytearray()
+
+    def shown(text):
+        while select.select([terminal], [], [], 0)[0]:
+            seen.extend(os.read(terminal, 4096))
+        return text in seen
+
+    with subprocess.Popen(rig.dut.command("vtysh"), stdin=its_end, stdout=its_end) as vtysh:
+        try:
+            wait_for(lambda: shown(b"dut# "))
+            os.write(terminal, b"show mpls datap\t")
+            wait_for(lambda: shown(b"show mpls dataplane"))
+            os.write(terminal, b"?")
+            assert wait_for(lambda: shown(b"Dropped packets, by reason"))
+        finally:
+            vtysh.kill()
+    os.close(terminal)
+    os.close(its_end)

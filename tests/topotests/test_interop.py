@@ -1,0 +1,189 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Live sessions with Debian's GoBGP, BIRD and ExaBGP. All send stacks without the capability."""
+
+import json
+import sys
+
+import pytest
+
+from kit import wire
+from kit.rig import ASN, B, CLIENT, DUT, INSIDE, OTHER, PREFIX
+from kit.waiting import wait_equal, wait_for
+
+LEGACY = "multiple-labels legacy"
+
+
+def slashed(labels):
+    return "/".join(map(str, labels))
+
+
+class GoBgp:
+    NAMES = {wire.LU4: "ipv4-mpls", wire.LU6: "ipv6-mpls", wire.VPN4: "vpnv4", wire.VPN6: "vpnv6"}
+    FAMILIES = ["ipv4-labelled-unicast", "ipv6-labelled-unicast", "l3vpn-ipv4-unicast",
+                "l3vpn-ipv6-unicast"]
+
+    def __init__(self, host, folder, address):
+        self.host = host
+        (folder / "gobgpd.toml").write_text(f"""
+            [global.config]
+            as = {ASN}
+            router-id = "{address}"
+            port = -1
+            [[neighbors]]
+            config = {{ neighbor-address = "{DUT[1]}", peer-as = {ASN} }}
+            transport.config.local-address = "{address}"
+            timers.config.connect-retry = 1
+        """ + "".join(f'[[neighbors.afi-safis]]\nconfig.afi-safi-name = "{name}"\n'
+                      for name in self.FAMILIES))
+        self.command = ["gobgpd", "-f", folder / "gobgpd.toml", "--api-hosts=127.0.0.1:50051",
+                        "--pprof-disable"]
+
+    def _route(self, verb, family, prefix, labels):
+        words = ["label", slashed(labels), "rd", wire.RD] if family.has_rd else [slashed(labels)]
+        self.host.run("gobgp", "global", "rib", "-a", self.NAMES[family], verb, prefix, *words,
+                      "nexthop", B[family.afi])
+
+    def announce(self, family, prefix, labels):
+        self._route("add", family, prefix, labels)
+
+    def withdraw(self, family, prefix, labels):
+        self._route("del", family, prefix, labels)
+
+    def labels(self, family, prefix):
+        table = json.loads(self.host.run("gobgp", "-j", "global", "rib", "-a", self.NAMES[family]))
+        routes = [path["nlri"] for paths in table.values() for path in paths]
+        return next((route["labels"] for route in routes if route["prefix"] == prefix), None)
+
+
+class Bird:
+    CHANNELS = {wire.LU4: "ipv4", wire.LU6: "ipv6", wire.VPN4: "vpn4", wire.VPN6: "vpn6"}
+
+    def __init__(self, host, folder, address):
+        self.host, self.folder, self.address = host, folder, address
+        self.routes = {}
+        self._write()
+        self.command = ["bird", "-f", "-c", folder / "bird.conf", "-s", "/run/bird.ctl"]
+
+    def _write(self):
+        text = f"router id {self.address};\nprotocol device {{}}\n"
+        channels = ""
+        for family, channel in self.CHANNELS.items():
+            rd = f"{wire.RD} " * family.has_rd
+            routes = "".join(f"route {rd}{prefix} via {B[family.afi]}%eth0 onlink"
+                             f" mpls {slashed(labels)};"
+                             for (its_family, prefix), labels in self.routes.items()
+                             if its_family == family)
+            text += f"{channel} table t{channel};\n"
+            text += f"protocol static s{channel} {{ {channel} {{ table t{channel}; }}; {routes} }}\n"
+            channels += (f"{channel} mpls {{ table t{channel}; import all; export all;"
+                         f" next hop keep; igp table tipv{4 if family.afi == 1 else 6}; }};\n")
+        text += (f"protocol bgp {{ local {self.address} as {ASN}; neighbor {DUT[1]} as {ASN};"
+                 f" strict bind; connect delay time 1; connect retry time 1;\n{channels}}}\n")
+        (self.folder / "bird.conf").write_text(text)
+
+    def _birdc(self, *words):
+        return self.host.attempt("birdc", "-s", "/run/bird.ctl", *words)[1]
+
+    def announce(self, family, prefix, labels):
+        self.routes[family, prefix] = labels
+        self._write()
+        assert "econfigur" in self._birdc("configure")
+
+    def withdraw(self, family, prefix, labels):
+        del self.routes[family, prefix]
+        self._write()
+        assert "econfigur" in self._birdc("configure")
+
+    def labels(self, family, prefix):
+        text = self._birdc("show", "route", "all", "table", f"t{self.CHANNELS[family]}",
+                           f"{wire.RD} " * family.has_rd + prefix)
+        stack = text.partition("BGP.mpls_label_stack:")[2].partition("\n")[0]
+        return [int(label) for label in stack.replace("/", " ").split()] or None
+
+
+class ExaBgp:
+    NAMES = {wire.LU4: "ipv4 nlri-mpls", wire.LU6: "ipv6 nlri-mpls", wire.VPN4: "ipv4 mpls-vpn",
+             wire.VPN6: "ipv6 mpls-vpn"}
+
+    def __init__(self, host, folder, address):
+        self.commands, self.events = folder / "commands", folder / "events"
+        self.commands.touch()
+        self.events.touch()
+        (folder / "api").write_text(
+            f"#!/bin/sh\ntail -f --pid=$$ {self.commands} &\nexec cat 3>&1 >>{self.events}\n")
+        (folder / "api").chmod(0o755)
+        (folder / "exabgp.conf").write_text(f"""
+            process api {{
+                run {folder}/api;
+                encoder json;
+            }}
+            neighbor {DUT[1]} {{
+                router-id {address};
+                local-address {address};
+                local-as {ASN};
+                peer-as {ASN};
+                family {{
+                    {"; ".join(self.NAMES.values())};
+                }}
+                api {{
+                    processes [ api ];
+                    receive {{ parsed; update; }}
+                }}
+            }}
+        """)
+        self.command = ["env", "exabgp.daemon.user=root", "exabgp.daemon.drop=false",
+                        "exabgp.api.cli=false", "exabgp.api.ack=false", sys.executable,
+                        "/usr/sbin/exabgp", folder / "exabgp.conf"]
+
+    def _route(self, verb, family, prefix, labels):
+        rd = f"rd {wire.RD}" * family.has_rd
+        with self.commands.open("a") as commands:
+            print(verb, "route", prefix, rd, "next-hop", B[family.afi], "label [", *labels, "]",
+                  file=commands)
+
+    def announce(self, family, prefix, labels):
+        self._route("announce", family, prefix, labels)
+
+    def withdraw(self, family, prefix, labels):
+        self._route("withdraw", family, prefix, labels)
+
+    def labels(self, family, prefix):
+        latest = None
+        for line in self.events.read_text().split("\n")[:-1]:
+            update = json.loads(line).get("neighbor", {}).get("message", {}).get("update", {})
+            for route in update.get("withdraw", {}).get(self.NAMES[family], []):
+                latest = None if route["nlri"] == prefix else latest
+            for routes in update.get("announce", {}).get(self.NAMES[family], {}).values():
+                for route in routes:
+                    if route["nlri"] == prefix:
+                        latest = [label[0] if isinstance(label, list) else label
+                                  for label in route["label"]]
+        return latest
+
+
+@pytest.mark.parametrize("settings, stacks", [
+    ([], [[100]]), ([LEGACY], [[100], [100, 200, 300]])], ids=["default", "legacy"])
+@pytest.mark.parametrize("implementation", [GoBgp, Bird, ExaBgp])
+def test_labeled_routes_go_both_ways(rig, tmp_path, implementation, settings, stacks):
+    scripted, neighbor = rig.peer(CLIENT, count=16), rig.neighbor(CLIENT, *settings)
+    other = implementation(rig.a.host, tmp_path, neighbor.address)
+
+    with rig.a.host.background(*other.command):
+        wait_for(lambda: rig.about(neighbor)["bgpState"] == "Established", 120)
+        for family in wire.FAMILIES:
+            theirs, ours = PREFIX[family.afi], OTHER[family.afi]
+            for labels in stacks:
+                # GoBGP's command line gives a VPN route one label at most.
+                sent = labels[:1] if family.has_rd and implementation is GoBgp else labels
+                other.announce(family, theirs, sent)
+                scripted.expect(family, theirs, sent)
+                if not family.has_rd:
+                    rig.expect_forwarding(rig.b, INSIDE[family.afi], [], sent)
+                other.withdraw(family, theirs, sent)
+                scripted.expect_gone(family, theirs)
+
+                scripted.announce(family, wire.nlri(family, ours, labels), B[family.afi])
+                wait_equal(lambda: other.labels(family, ours), labels)
+                scripted.withdraw(family, wire.nlri(family, ours))
+                wait_equal(lambda: other.labels(family, ours), None)
+        assert rig.about(neighbor)["connectionsDropped"] == 0

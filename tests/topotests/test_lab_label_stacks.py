@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The lab label-stacks, hop by hop."""
+
+import pytest
+
+from kit.waiting import wait_equal, wait_for
+from lablib.traffic import ping, tcp_rate
+
+LAB = "label-stacks"
+H2 = {"203.0.113.10": "203.0.113.0/24", "2001:db8:2::10": "2001:db8:2::/64"}
+
+both_versions = pytest.mark.parametrize("address", H2)
+
+
+def local_label(router, prefix):
+    version = "ipv6" if ":" in prefix else "ipv4"
+    return router.json(f"show bgp {version} labeled-unicast {prefix}")["paths"][0]["localLabel"]
+
+
+@both_versions
+def test_the_labels_on_each_link(topology, address):
+    wait_for(lambda: ping(topology["h1"], address), 120)
+    there = local_label(topology["r3"], H2[address])
+    wait_equal(lambda: topology.ping_stacks("h1", address, 0),
+               [[], [16003, there], [there], [4000, 5000], [5000], []])
+
+    ipv6 = ":" in address
+    back = local_label(topology["r3"], "2001:db8:1::/64" if ipv6 else "198.51.100.0/24")
+    null = [2] * ipv6
+    wait_equal(lambda: topology.ping_stacks("h1", address, 1), [[], null, [16001, *null], [back], [], []])
+
+
+@both_versions
+def test_tcp_finds_the_path_mtu(topology, address):
+    """r3 pushes a label more than it pops, toward a link that is made narrow."""
+    h1, r3 = topology["h1"], topology["r3"]
+    wait_for(lambda: ping(h1, address), 120)
+    r3.ip("link set eth1 mtu 1400")
+    try:
+        before = r3.drops("tooBig")
+        assert tcp_rate(h1, topology["h2"], address, 1) > 0
+        assert "mtu 1392" in h1.ip(f"route get {address}")
+        assert r3.drops("tooBig") > before
+    finally:
+        r3.ip("link set eth1 mtu 1500")
+
+
+def test_the_labels_follow_is_is(topology):
+    address = "203.0.113.10"
+    wait_for(lambda: ping(topology["h1"], address), 120)
+    topology["r3"].configure("router isis core",
+                             "segment-routing prefix 192.0.2.3/32 index 33 explicit-null")
+    there = local_label(topology["r3"], H2[address])
+    wait_equal(lambda: topology.ping_stacks("h1", address, 0)[1:4],
+               [[16033, there], [0, there], [4000, 5000]])
