@@ -64,8 +64,8 @@ def reload(rig, text, *options):
     rig.dut.run("tee", "/etc/frr/wanted.conf", text=text)
     bindir = os.path.dirname(rig.dut.run("which", "vtysh"))
     return rig.dut.run("python3", f"{rig.dut.daemons}/frr-reload.py", "--stdout",
-                       "--bindir", bindir, "--confdir", "/etc/frr", "--rundir", "/run/frr", *options,
-                       "/etc/frr/wanted.conf")
+                       "--bindir", bindir, "--confdir", "/etc/frr", "--rundir", "/run/frr",
+                       *options, "/etc/frr/wanted.conf")
 
 
 def test_frr_reload(rig, configured):

@@ -201,7 +201,8 @@ def test_the_ingress_reports_the_mtu_less_its_labels(rig, afi, narrow_link):
     headers = {1: 28, 2: 48}[afi]
 
     def reported():
-        return (frame := rig.a.trace(rig.a, INSIDE[afi], size=1493 - headers)) and too_big(frame, afi)
+        frame = rig.a.trace(rig.a, INSIDE[afi], size=1493 - headers)
+        return frame and too_big(frame, afi)
 
     wait_equal(reported, 1492)
     assert rig.a.labels_at(rig.b, INSIDE[afi], size=1492 - headers) == [300, 301]

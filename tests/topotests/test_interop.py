@@ -74,7 +74,7 @@ class Bird:
                              for (its_family, prefix), labels in self.routes.items()
                              if its_family == family)
             text += f"{channel} table t{channel};\n"
-            text += f"protocol static s{channel} {{ {channel} {{ table t{channel}; }}; {routes} }}\n"
+            text += f"protocol static {{ {channel} {{ table t{channel}; }}; {routes} }}\n"
             channels += (f"{channel} mpls {{ table t{channel}; import all; export all;"
                          f" next hop keep; igp table tipv{4 if family.afi == 1 else 6}; }};\n")
         text += (f"protocol bgp {{ local {self.address} as {ASN}; neighbor {DUT[1]} as {ASN};"

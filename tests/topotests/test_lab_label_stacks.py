@@ -27,7 +27,8 @@ def test_the_labels_on_each_link(topology, address):
     ipv6 = ":" in address
     back = local_label(topology["r3"], "2001:db8:1::/64" if ipv6 else "198.51.100.0/24")
     null = [2] * ipv6
-    wait_equal(lambda: topology.ping_stacks("h1", address, 1), [[], null, [16001, *null], [back], [], []])
+    wait_equal(lambda: topology.ping_stacks("h1", address, 1),
+               [[], null, [16001, *null], [back], [], []])
 
 
 @both_versions

@@ -18,6 +18,6 @@ def test_each_border_swaps_the_vpn_label(topology, version, address, prefix):
     assert (first["localLabel"] // 1000, second["localLabel"] // 1000) == (1, 2)
 
     wait_equal(lambda: topology.ping_stacks("h1", address, 0),
-               [[], [0, first["localLabel"]], [second["localLabel"]], [0, *second["remoteLabels"]],
-                []])
+               [[], [912, first["localLabel"]], [second["localLabel"]],
+                [921, *second["remoteLabels"]], []])
     assert tcp_rate(topology["h1"], topology["h2"], address, 1) > 0

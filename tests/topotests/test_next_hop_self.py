@@ -199,7 +199,8 @@ def test_option_b_has_one_label_a_context_however_often_it_flaps(rig):
 
 def test_a_vpn_route_changes_label_with_its_context(rig):
     sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
-    sender.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [100]) + wire.nlri(VPN4, OTHER[1], [100]), B[1])
+    for prefix in OTHER[1], PREFIX[1]:
+        sender.announce(VPN4, wire.nlri(VPN4, prefix, [100]), B[1])
     shared = local_label(client, VPN4, PREFIX[1])
 
     sender.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [200]), B[1])

@@ -16,9 +16,10 @@
 
 #define TO_ROUTE_7 "024c00000007 000000000000 "
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are string literals to join. */
 #define assert_result(run, wanted_verdict, text)                    \
 	do {                                                        \
-		struct result got = run;                            \
+		struct result got = (run);                          \
                                                                     \
 		assert_int_equal(got.verdict, wanted_verdict);      \
 		assert_bytes(got.frame.data, got.frame.size, text); \
@@ -32,6 +33,7 @@
 		assert_int_equal(take_drops(LP_DROP_##reason), 1); \
 	} while (0)
 #define assert_refused(in, reason) assert_dropped(run_switch(hex(TO_US "8847" in)), reason)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static const struct lp_leg_value lookup = { .action = LP_ACTION_LOOKUP, .weight = 1 };
 

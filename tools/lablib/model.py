@@ -66,7 +66,7 @@ class Lab:
 
     def daemons(self, router: str) -> dict[str, list[str]]:
         """The daemons that a router needs, with their options."""
-        text = self.config(router).read_text()
+        text = self.config(router).read_text("ascii", errors="replace")
         return {
             name: ["-M", "labelplane"] if name in WITH_MODULE else []
             for name, line in DAEMONS.items()
@@ -88,7 +88,7 @@ def load(folder: Path) -> Lab:
     file = folder / "lab.toml"
     routers = sorted(config.parent.name for config in folder.glob("*/frr.conf"))
     try:
-        data = tomllib.loads(file.read_text())
+        data = tomllib.loads(file.read_text("utf-8-sig"))
         hosts = {
             name: Host(host.get("addresses", []), host.get("gateways", []))
             for name, host in data.get("hosts", {}).items()

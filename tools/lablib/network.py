@@ -99,9 +99,9 @@ class Network:
                 lines.append(f"link add {ends[0]} type veth peer name {ends[1]}")
                 continue
             lines.append(f"link add link{number} up type bridge mcast_snooping 0")
-            for side, end in zip("ab", ends):
+            for side, peer in zip("ab", ends):
                 port = f"link{number}{side}"
-                lines.append(f"link add {port} mtu {WIRE_MTU} type veth peer name {end} mtu 1500")
+                lines.append(f"link add {port} mtu {WIRE_MTU} type veth peer name {peer} mtu 1500")
                 lines.append(f"link set {port} master link{number} up")
         self.nodes[WIRES].ip(lines)
         for link in lab.links:
@@ -116,7 +116,8 @@ class Network:
         node.run("tee", "/etc/frr/vtysh.conf", text="service integrated-vtysh-config\n")
         for daemon, options in lab.daemons(name).items():
             options = ["-M", zebra_module] if daemon == "zebra" else options
-            node.run(f"{PREFIX}/lib/frr/{daemon}", "-d", f"--log=file:{logs}/{daemon}.log", *options)
+            log = f"--log=file:{logs}/{daemon}.log"
+            node.run(f"{PREFIX}/lib/frr/{daemon}", "--daemon", log, *options)
         status, output = node.attempt("vtysh", "--boot")
         if status:
             complaints = [line for line in output.splitlines() if not line.startswith(NOISE)]

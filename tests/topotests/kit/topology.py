@@ -112,7 +112,8 @@ class Topology:
         self.topogen.start_topology()
         self.nodes = {name: Node(self.topogen.gears[name]) for name in lab.hosts}
         for name, host in lab.hosts.items():
-            self.nodes[name].run("sysctl", "net.ipv4.ip_forward=0", "net.ipv6.conf.all.forwarding=0")
+            self.nodes[name].run("sysctl", "net.ipv4.ip_forward=0",
+                                 "net.ipv6.conf.all.forwarding=0")
             self.nodes[name].ip(*host.commands())
         for name in lab.routers:
             gear = self.topogen.gears[name]

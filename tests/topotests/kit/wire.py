@@ -47,7 +47,7 @@ def capability(code, value):
 
 
 def multiple_labels(count, families=FAMILIES):
-    return capability(MULTIPLE_LABELS, b"".join(family.code + bytes([count]) for family in families))
+    return capability(MULTIPLE_LABELS, b"".join(f.code + bytes([count]) for f in families))
 
 
 def add_path(families=FAMILIES):
