@@ -25,7 +25,7 @@ noinst_LTLIBRARIES =
 BUILT_SOURCES = frr
 EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap doc labs patches setup.cfg tools \
 	tests/bench tests/topotests
-dist_yang_DATA = yang/frr-labelplane.yang
+dist_yang_DATA = yang/frr-labelplane.yang yang/frr-labelplane-transport.yang
 
 include codec/subdir.am
 include bgpd_ext/subdir.am
@@ -59,6 +59,7 @@ generated/vtysh_commands.c: generated/commands.xref tools/vtysh-commands
 	$(AM_V_GEN)python3 $(top_srcdir)/tools/vtysh-commands $< >$@.new && mv $@.new $@
 
 module_LTLIBRARIES += vtysh_labelplane.la
+vtysh_labelplane_la_SOURCES = bgpd_ext/nodes.c bgpd_ext/vtysh.c
 nodist_vtysh_labelplane_la_SOURCES = generated/vtysh_commands.c
 vtysh_labelplane_la_CPPFLAGS = $(module_cppflags)
 vtysh_labelplane_la_CFLAGS = $(module_cflags)
@@ -70,7 +71,8 @@ clean-local:
 ## Lint
 
 # One clang-tidy a file, so that make -j runs them side by side.
-tidy_modules = $(filter %.c,$(bgpd_labelplane_la_SOURCES) $(zebra_labelplane_la_SOURCES))
+tidy_modules = $(filter %.c,$(bgpd_labelplane_la_SOURCES) $(zebra_labelplane_la_SOURCES)) \
+	bgpd_ext/vtysh.c
 tidy_plain = $(filter %.c,$(libcodec_la_SOURCES)) $(test_sources)
 tidy = $(AM_V_at)clang-tidy --quiet $< --
 

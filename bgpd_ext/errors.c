@@ -16,7 +16,7 @@ static struct log_ref errors[] = {
 		.code = EC_LP_NLRI,
 		.title = "Bad labeled NLRI",
 		.description =
-			"A neighbor sent a labeled route that is malformed, has more labels than we offered to take, or has a prefix that cannot be routed.",
+			"A neighbor sent a labeled route that is malformed, has more labels than we offered to take, or has a prefix, a color or a null label that its family forbids.",
 		.suggestion =
 			"The log line names the cause. \"show bgp neighbors\" counts each kind.",
 	},
@@ -35,6 +35,13 @@ static struct log_ref errors[] = {
 			"zebra's label manager is out of reach or has no label left. Routes that need a local label are withheld until there is one.",
 		.suggestion =
 			"Check that zebra runs, and the size of \"mpls label dynamic-block\".",
+	},
+	{
+		.code = EC_LP_TRANSPORT,
+		.title = "Colored transport cannot work as configured",
+		.description =
+			"A configured label is in use by something else, or zebra runs without the module that reports SR policies and the SRGB.",
+		.suggestion = "Choose another label, or start zebra with -M labelplane.",
 	},
 	{
 		.code = END_FERR,

@@ -10,6 +10,7 @@ enum lp_bgpd_error {
 	EC_LP_NLRI,
 	EC_LP_UNEXPECTED_STACK,
 	EC_LP_NO_LABEL,
+	EC_LP_TRANSPORT,
 };
 
 void lp_errors_init(void);

@@ -10,7 +10,10 @@
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/nodes.h"
+#include "bgpd_ext/routemap.h"
 #include "bgpd_ext/stacks/stacks.h"
+#include "bgpd_ext/transport/transport.h"
 
 DEFINE_MGROUP(LABELPLANE, "labelplane");
 
@@ -22,7 +25,9 @@ static int late_init(struct event_loop *loop)
 	lp_bindings_init();
 	lp_status_init();
 	lp_forwarding_show_init();
+	lp_nodes_init();
 	lp_stacks_init();
+	lp_transport_init();
 	return 0;
 }
 
@@ -34,9 +39,10 @@ static int init(void)
 	}
 
 	nb_module_add(&lp_yang_info);
+	nb_module_add(&lp_transport_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;
 }
 
 FRR_MODULE_SETUP(.name = "labelplane", .version = LABELPLANE_VERSION,
-		 .description = "Labeled BGP: label stacks", .init = init);
+		 .description = "Labeled BGP: label stacks and colored transport", .init = init);

@@ -5,9 +5,14 @@ DEFINE_MTYPE_STATIC(LABELPLANE, LP_PEER, "Labelplane peer");
 
 struct lp_peer *lp_peer(struct peer *peer)
 {
-	if (!peer->ext)
-		peer->ext = XCALLOC(MTYPE_LP_PEER, sizeof(struct lp_peer));
-	return peer->ext;
+	static uint32_t last_serial;
+	struct lp_peer *data = peer->ext;
+
+	if (!data) {
+		data = peer->ext = XCALLOC(MTYPE_LP_PEER, sizeof(*data));
+		data->serial = ++last_serial;
+	}
+	return data;
 }
 
 struct peer *lp_peer_configured(struct peer *peer)

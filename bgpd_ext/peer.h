@@ -9,6 +9,8 @@
 #include "include/ratelimit.h"
 
 struct lp_peer {
+	/* Tells it from the other neighbors. */
+	uint32_t serial;
 	/* For every log line that this neighbor can cause. */
 	struct lp_ratelimit log;
 	struct lp_stacks_peer stacks;

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "codec/nlri.h"
 
+#define SHORT_LENGTH_MAX 255
+#define LONG_LENGTH_FROM 240
+#define LONG_LENGTH_MARK 0xf000
+
 /* One NLRI, cut out by its length but not yet understood. */
 struct frame {
 	uint32_t path_id;
@@ -16,7 +20,7 @@ const char *lp_nlri_strerror(enum lp_nlri_error error)
 	case LP_NLRI_OVERRUN:
 		return "the NLRI's length overruns the attribute";
 	case LP_NLRI_TOO_SHORT:
-		return "the NLRI is too short for its labels and route distinguisher";
+		return "the NLRI is too short for its labels and its RD or color";
 	case LP_NLRI_NO_BOTTOM:
 		return "the label stack has no bottom";
 	case LP_NLRI_PREFIX_TOO_LONG:
@@ -30,24 +34,40 @@ static size_t octets(unsigned int bits)
 	return (bits + 7) / 8;
 }
 
-static unsigned int rd_bits(const struct lp_nlri_layout *layout)
+static unsigned int key_bits(const struct lp_nlri_layout *layout)
 {
-	return layout->rd ? LP_RD_SIZE * 8 : 0;
+	return layout->key_size * 8;
 }
 
-static bool read_frame(struct lp_cursor *cursor, bool addpath, struct frame *frame)
+static bool read_length(struct lp_cursor *cursor, bool long_length, uint32_t *bits)
+{
+	uint32_t low;
+
+	if (!lp_cursor_number(cursor, 1, bits))
+		return false;
+	if (!long_length || *bits < LONG_LENGTH_FROM)
+		return true;
+	if (!lp_cursor_number(cursor, 1, &low))
+		return false;
+
+	*bits = (*bits << 8 | low) & ~LONG_LENGTH_MARK;
+	return true;
+}
+
+static bool read_frame(struct lp_cursor *cursor, const struct lp_nlri_format *format,
+		       struct frame *frame)
 {
 	frame->path_id = 0;
-	return (!addpath || lp_cursor_number(cursor, 4, &frame->path_id)) &&
-	       lp_cursor_number(cursor, 1, &frame->bits) &&
+	return (!format->addpath || lp_cursor_number(cursor, 4, &frame->path_id)) &&
+	       read_length(cursor, format->layout.long_length, &frame->bits) &&
 	       lp_cursor_split(cursor, octets(frame->bits), &frame->body);
 }
 
-/* Reads the RD and the prefix from what is left after the labels. */
+/* Reads the key and the prefix from what is left after the labels. */
 static enum lp_nlri_error read_destination(struct frame *frame, const struct lp_nlri_layout *layout,
 					   struct lp_nlri *nlri)
 {
-	unsigned int used = nlri->stack.depth * LP_FIELD_BITS + rd_bits(layout);
+	unsigned int used = nlri->stack.depth * LP_FIELD_BITS + key_bits(layout);
 
 	if (frame->bits < used)
 		return LP_NLRI_TOO_SHORT;
@@ -55,7 +75,8 @@ static enum lp_nlri_error read_destination(struct frame *frame, const struct lp_
 		return LP_NLRI_PREFIX_TOO_LONG;
 
 	nlri->prefix_bits = frame->bits - used;
-	if (!lp_cursor_bytes(&frame->body, rd_bits(layout) / 8, nlri->rd) ||
+	if (!lp_cursor_bytes(&frame->body, layout->key_size,
+			     nlri->key + LP_RD_SIZE - layout->key_size) ||
 	    !lp_cursor_bytes(&frame->body, octets(nlri->prefix_bits), nlri->prefix))
 		return LP_NLRI_TOO_SHORT;
 
@@ -107,7 +128,7 @@ enum lp_nlri_error lp_nlri_read_announced(struct lp_cursor *cursor,
 	enum lp_nlri_error error;
 	struct frame frame;
 
-	if (!read_frame(cursor, format->addpath, &frame))
+	if (!read_frame(cursor, format, &frame))
 		return LP_NLRI_OVERRUN;
 	if (format->reading == LP_READ_SINGLE)
 		return read_single_or_stack(frame, &format->layout, nlri);
@@ -131,7 +152,7 @@ enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
 	struct frame frame;
 
 	*ambiguous = false;
-	if (!read_frame(cursor, format->addpath, &frame))
+	if (!read_frame(cursor, format, &frame))
 		return LP_NLRI_OVERRUN;
 
 	error = read_single_or_stack(frame, &format->layout, nlri);
@@ -150,26 +171,33 @@ enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
 
 unsigned int lp_nlri_max_depth(const struct lp_nlri_layout *layout, unsigned int prefix_bits)
 {
-	return (LP_NLRI_MAX_BITS - rd_bits(layout) - prefix_bits) / LP_FIELD_BITS;
+	if (layout->long_length)
+		return LP_STACK_MAX;
+	return (SHORT_LENGTH_MAX - key_bits(layout) - prefix_bits) / LP_FIELD_BITS;
 }
 
 size_t lp_nlri_write(uint8_t out[LP_NLRI_MAX_SIZE], const struct lp_nlri_layout *layout,
 		     const struct lp_nlri *nlri)
 {
 	unsigned int fields = nlri->stack.depth ? nlri->stack.depth : 1;
+	unsigned int bits = fields * LP_FIELD_BITS + key_bits(layout) + nlri->prefix_bits;
 	uint8_t *next = out;
 
 	if (fields > lp_nlri_max_depth(layout, nlri->prefix_bits))
 		return 0;
 
-	*next++ = fields * LP_FIELD_BITS + rd_bits(layout) + nlri->prefix_bits;
+	if (layout->long_length && bits >= LONG_LENGTH_FROM)
+		next = lp_put_number(next, 2, LONG_LENGTH_MARK | bits);
+	else
+		next = lp_put_number(next, 1, bits);
+
 	if (nlri->stack.depth)
 		next = lp_stack_write(next, &nlri->stack);
 	else
 		next = lp_put_number(next, LP_FIELD_SIZE, LP_FIELD_WITHDRAWN);
 
-	memcpy(next, nlri->rd, rd_bits(layout) / 8);
-	next += rd_bits(layout) / 8;
+	memcpy(next, nlri->key + LP_RD_SIZE - layout->key_size, layout->key_size);
+	next += layout->key_size;
 	memcpy(next, nlri->prefix, octets(nlri->prefix_bits));
 	return next + octets(nlri->prefix_bits) - out;
 }

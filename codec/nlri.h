@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The labeled NLRI of RFC 8277: [path id] length label... [RD] prefix.
+ * The labeled NLRI of RFC 8277: [path id] length label... [key] prefix. The key
+ * is the RD of VPN and BGP-CT, or the color of BGP-LCU.
  *
  * The same octets can mean one label and a long prefix, or a stack and a short
  * one. The session says which reading applies; doc/label-stacks.md has the rules.
@@ -10,15 +11,17 @@
 
 #include "codec/stack.h"
 
-#define LP_RD_SIZE	 8
-#define LP_NLRI_MAX_BITS 255
-/* The length octet and 255 bits; the path id is not counted. */
-#define LP_NLRI_MAX_SIZE 33
+#define LP_RD_SIZE    8
+#define LP_COLOR_SIZE 4
+/* Without the path id. The first is for a length of one octet. */
+#define LP_NLRI_SHORT_SIZE 33
+#define LP_NLRI_MAX_SIZE   (2 + LP_STACK_MAX * LP_FIELD_SIZE + LP_RD_SIZE + 16)
 
-/* What follows the labels. */
 struct lp_nlri_layout {
-	bool rd;
+	uint8_t key_size;
 	uint8_t address_bits;
+	/* From 240 bits on, the length is two octets that begin with 0xf. */
+	bool long_length;
 };
 
 enum lp_reading {
@@ -37,7 +40,8 @@ struct lp_nlri {
 	uint32_t path_id;
 	/* Empty in a withdrawal. */
 	struct lp_stack stack;
-	uint8_t rd[LP_RD_SIZE];
+	/* A shorter key is at the end. */
+	uint8_t key[LP_RD_SIZE];
 	uint8_t prefix_bits;
 	/* Zero beyond prefix_bits. */
 	uint8_t prefix[16];
@@ -68,7 +72,7 @@ enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
 					  const struct lp_nlri_format *format, struct lp_nlri *nlri,
 					  struct lp_nlri *other, bool *ambiguous);
 
-/* How many labels the length octet leaves room for. */
+/* How many labels the length field leaves room for. */
 unsigned int lp_nlri_max_depth(const struct lp_nlri_layout *layout, unsigned int prefix_bits);
 
 /*

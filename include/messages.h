@@ -7,12 +7,16 @@
 #ifndef LP_MESSAGES_H
 #define LP_MESSAGES_H
 
+#include "lib/ipaddr.h"
+#include "lib/mpls.h"
 #include "lib/prefix.h"
 
 enum lp_message_type {
 	/* zebra to bgpd */
 	LP_MESSAGE_LABEL_STATUS = 0x4c500001,
 	LP_MESSAGE_ROUTE_STATUS,
+	LP_MESSAGE_SRGB,
+	LP_MESSAGE_POLICY,
 };
 
 /* The data plane took, refused or removed one of BGP's local labels. */
@@ -28,6 +32,28 @@ struct lp_route_status {
 	uint8_t afi;
 	uint8_t prefix_bits;
 	uint8_t prefix[IPV6_MAX_BYTELEN];
+};
+
+/* zebra's "mpls label global-block". It is also the first thing that a new bgpd hears. */
+struct lp_srgb {
+	uint32_t first, last;
+};
+
+/* An SR policy, as it is now. One that is down or gone has no hops. */
+struct lp_policy {
+	uint32_t color;
+	struct ipaddr endpoint;
+	/* MPLS_LABEL_NONE if it has none. */
+	uint32_t binding_sid;
+	uint32_t count;
+	/* Only count of them are sent. */
+	struct lp_policy_hop {
+		int32_t ifindex;
+		struct ipaddr gateway;
+		uint8_t onlink;
+		uint8_t depth;
+		uint32_t labels[MPLS_MAX_LABELS];
+	} hops[MULTIPATH_NUM];
 };
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "zebra_ext/counter.h"
 #include "zebra_ext/retire.h"
+#include "zebra_ext/rib.h"
 #include "zebra_ext/weights.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, ENTRY, "Labelplane entry");
@@ -18,6 +19,8 @@ static int entry_cmp(const struct lp_entry *a, const struct lp_entry *b)
 DECLARE_RBTREE_UNIQ(lp_entries, struct lp_entry, item, entry_cmp);
 
 static struct lp_entries_head entries = INIT_RBTREE_UNIQ(entries);
+/* Something was refused for lack of room, and some room has come free since. */
+static bool refused, freed;
 
 static struct lp_group *group_new(const struct lp_plan *plan)
 {
@@ -104,6 +107,7 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 		group_free(next.group);
 		if (!entry)
 			lp_counter_free(next.counter);
+		refused |= error == -E2BIG;
 		return error == -E2BIG ? "the table is full; raise the module's max-entries option"
 				       : lp_bpf_strerror(error);
 	}
@@ -138,6 +142,17 @@ void lp_entry_delete(struct lp_entry_key key)
 	bpf_map_delete_elem(lp_dataplane.map.entries, &key);
 	lp_entries_del(&entries, entry);
 	lp_retire(entry_free, entry);
+	freed = refused;
+}
+
+void lp_entries_tick(void)
+{
+	if (!freed)
+		return;
+
+	refused = freed = false;
+	lp_rib_reinstall_lsps();
+	lp_rib_reinstall_routes();
 }
 
 const struct lp_entry *lp_entry_from(struct lp_entry_key key)

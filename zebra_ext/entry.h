@@ -29,6 +29,8 @@ void lp_entry_delete(struct lp_entry_key key);
 const struct lp_entry *lp_entry_from(struct lp_entry_key key);
 size_t lp_entry_count(void);
 
+/* Has zebra try again what a full table refused, once there is room. */
+void lp_entries_tick(void);
 void lp_entries_finish(void);
 
 #endif

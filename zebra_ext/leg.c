@@ -5,7 +5,7 @@
 
 static_assert(LP_MAX_LABELS >= MPLS_MAX_LABELS, "a leg must hold any stack of zebra's");
 
-static unsigned int pushed_labels(const struct nexthop *nexthop, mpls_label_t *labels)
+unsigned int lp_pushed_labels(const struct nexthop *nexthop, mpls_label_t *labels)
 {
 	unsigned int depth = 0;
 
@@ -25,12 +25,12 @@ bool lp_nexthops_labeled(const struct nexthop_group *group)
 		if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE || nexthop->nh_srv6 ||
 		    nexthop->nh_label_type == ZEBRA_LSP_EVPN)
 			return false;
-		labeled |= pushed_labels(nexthop, labels) > 0;
+		labeled |= lp_pushed_labels(nexthop, labels) > 0;
 	}
 	return labeled;
 }
 
-static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct prefix *route)
+struct ipaddr lp_gateway_of(const struct nexthop *nexthop, const struct prefix *route)
 {
 	struct ipaddr gateway = {};
 
@@ -58,7 +58,7 @@ static const char *find_way(struct lp_leg *leg, const struct nexthop *nexthop,
 			    const struct prefix *route)
 {
 	const struct lp_link *link = lp_link_get(nexthop->ifindex);
-	struct ipaddr gateway = gateway_of(nexthop, route);
+	struct ipaddr gateway = lp_gateway_of(nexthop, route);
 
 	if (!link)
 		return "the next hop's interface is gone";
@@ -86,6 +86,25 @@ static const char *find_way(struct lp_leg *leg, const struct nexthop *nexthop,
 	return leg->adjacency ? NULL : "the table of adjacencies is full";
 }
 
+static unsigned int label_count(const struct nexthop *nexthop)
+{
+	return nexthop->nh_label ? nexthop->nh_label->num_labels : 0;
+}
+
+/* Beside a tunnel, a plain IP way leads to a router that does not know the route's labels. */
+static bool bypasses_tunnel(const struct nexthop *nexthop)
+{
+	const struct nexthop *parent = nexthop->rparent;
+
+	if (!parent || !label_count(parent) || label_count(nexthop) > label_count(parent))
+		return false;
+
+	for (const struct nexthop *other = parent->resolved; other; other = other->next)
+		if (label_count(other) > label_count(parent))
+			return true;
+	return false;
+}
+
 void lp_plan_init(struct lp_plan *plan)
 {
 	plan->count = 0;
@@ -99,10 +118,11 @@ void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_ti
 	const char *refusal;
 
 	if (!NEXTHOP_IS_ACTIVE(nexthop->flags) ||
-	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) || plan->count == LP_MAX_LEGS)
+	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) || plan->count == LP_MAX_LEGS ||
+	    bypasses_tunnel(nexthop))
 		return;
 
-	leg.depth = pushed_labels(nexthop, leg.labels);
+	leg.depth = lp_pushed_labels(nexthop, leg.labels);
 	refusal = find_way(&leg, nexthop, route);
 	if (refusal)
 		plan->refusal = refusal;

@@ -40,6 +40,10 @@ void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_ti
 /* NULL, or why the plan cannot be installed. */
 const char *lp_plan_error(const struct lp_plan *plan);
 
+/* Copies the next hop's labels without implicit nulls, and returns how many they are. */
+unsigned int lp_pushed_labels(const struct nexthop *nexthop, mpls_label_t *labels);
+struct ipaddr lp_gateway_of(const struct nexthop *nexthop, const struct prefix *route);
+
 /* Whether any next hop pushes an MPLS label, and the kernel has no other work on any. */
 bool lp_nexthops_labeled(const struct nexthop_group *group);
 

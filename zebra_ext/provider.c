@@ -136,6 +136,7 @@ static void tick(struct event *event)
 
 	lp_with_dataplane () {
 		lp_retire_tick();
+		lp_entries_tick();
 		lp_adjacencies_tick();
 		lp_ports_tick();
 		lp_device_tick();
@@ -210,6 +211,8 @@ static int on_mpls_unconfigured(struct interface *ifp)
 void lp_provider_init(void)
 {
 	zebra_mpls_turned_on();
+	/* Or a configured label for a route over a tunnel would get no LSP. */
+	mpls_fec_resolve_bgp = true;
 	hook_register(zebra_if_mpls_unconfigured, on_mpls_unconfigured);
 	dplane_provider_register("labelplane", DPLANE_PRIO_PRE_KERNEL, DPLANE_PROV_FLAGS_DEFAULT,
 				 start, process_queue, finish, NULL, NULL);

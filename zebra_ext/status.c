@@ -1,34 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/leg.h"
 
-#include "lib/zclient.h"
 #include "zebra/rib.h"
 #include "zebra/zebra_dplane.h"
 #include "zebra/zebra_mpls.h"
-#include "zebra/zserv.h"
 
-#include "include/messages.h"
+#include "zebra_ext/bgpd.h"
 #include "zebra_ext/status.h"
-
-#define OPAQUE_HEADER_SIZE 13
-
-static void tell_bgpd(enum lp_message_type type, const void *payload, size_t size)
-{
-	struct zserv *client = zserv_find_client(ZEBRA_ROUTE_BGP, 0);
-	struct stream *s;
-
-	if (!client)
-		return;
-
-	s = stream_new(ZEBRA_HEADER_SIZE + OPAQUE_HEADER_SIZE + size);
-	zclient_create_header(s, ZEBRA_OPAQUE_MESSAGE, VRF_DEFAULT);
-	stream_putl(s, type);
-	/* No flags, and no client as the source. */
-	stream_put(s, NULL, OPAQUE_HEADER_SIZE - sizeof(uint32_t));
-	stream_put(s, payload, size);
-	stream_putw_at(s, 0, stream_get_endp(s));
-	zserv_send_message(client, s);
-}
 
 static void report_label(const struct zebra_dplane_ctx *ctx, bool installed)
 {
@@ -36,7 +14,7 @@ static void report_label(const struct zebra_dplane_ctx *ctx, bool installed)
 	struct lp_label_status status = { dplane_ctx_get_in_label(ctx), installed };
 
 	if (!first || first->type == ZEBRA_LSP_BGP)
-		tell_bgpd(LP_MESSAGE_LABEL_STATUS, &status, sizeof(status));
+		lp_tell_bgpd(LP_MESSAGE_LABEL_STATUS, &status, sizeof(status));
 }
 
 static void report_route(const struct zebra_dplane_ctx *ctx, bool installed)
@@ -56,7 +34,7 @@ static void report_route(const struct zebra_dplane_ctx *ctx, bool installed)
 		return;
 
 	memcpy(status.prefix, &prefix->u.val, prefix_blen(prefix));
-	tell_bgpd(LP_MESSAGE_ROUTE_STATUS, &status, sizeof(status));
+	lp_tell_bgpd(LP_MESSAGE_ROUTE_STATUS, &status, sizeof(status));
 }
 
 static int on_result(const struct zebra_dplane_ctx *ctx)

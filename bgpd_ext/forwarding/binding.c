@@ -2,14 +2,12 @@
 #include "bgpd_ext/forwarding/binding.h"
 
 #include "lib/jhash.h"
-#include "lib/libfrr.h"
 #include "bgpd/bgp_labelpool.h"
 #include "bgpd/bgp_nexthop.h"
+#include "bgpd/bgp_zebra.h"
 
-#include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/fec.h"
 #include "bgpd_ext/labels.h"
-#include "include/ratelimit.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_BINDING, "Labelplane label binding");
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_USER, "Labelplane bound route");
@@ -20,6 +18,7 @@ PREDECL_HASH(users);
 /* Compared as bytes, so it is cleared before it is filled. */
 struct context {
 	const struct bgp *bgp;
+	const struct lp_resolution *resolution;
 	struct ipaddr endpoint;
 	uint32_t color;
 	ifindex_t ifindex;
@@ -75,8 +74,6 @@ DECLARE_HASH(users, struct user, item, user_cmp, user_hash);
 
 static struct contexts_head contexts = INIT_HASH(contexts);
 static struct users_head users = INIT_HASH(users);
-/* While it runs the pool is taken to be empty, and is not asked. */
-static struct event *retry_timer;
 
 static struct user *find_user(struct bgp_dest *dest, const struct bgp_path_info *path)
 {
@@ -106,6 +103,7 @@ static bool context_of(const struct bgp_path_info *path, struct context *context
 
 	memset(context, 0, sizeof(*context));
 	context->bgp = leg.endpoint->bgp;
+	context->resolution = leg.endpoint->ext;
 	context->endpoint.ipa_type = leg.endpoint->prefix.family == AF_INET ? IPADDR_V4 : IPADDR_V6;
 	memcpy(&context->endpoint.ip, &leg.endpoint->prefix.u, IPADDRSZ(&context->endpoint));
 	context->color = leg.endpoint->srte_color;
@@ -170,7 +168,7 @@ static void user_free(struct user *user)
 	XFREE(MTYPE_LP_USER, user);
 }
 
-static void advertise_again(struct bgp_dest *dest)
+void lp_advertise_again(struct bgp_dest *dest)
 {
 	const struct bgp_table *table = bgp_dest_table(dest);
 
@@ -178,35 +176,25 @@ static void advertise_again(struct bgp_dest *dest)
 	bgp_process(table->bgp, dest, NULL, table->afi, table->safi);
 }
 
-static void retry(struct event *event);
-
 static bool take_label(struct user *user)
 {
-	static struct lp_ratelimit limit;
+	bool taken = lp_lsp_take_label(&user->binding->lsp, bgp_dest_get_prefix(user->dest));
 
-	if (user->binding->lsp.label != MPLS_LABEL_NONE)
-		return true;
-	if (!retry_timer && lp_lsp_take_label(&user->binding->lsp))
-		return true;
-
-	if (!user->waiting && lp_ratelimit_pass(&limit))
-		flog_warn(EC_LP_NO_LABEL, "%pBD is withheld: zebra gives no label for it",
-			  user->dest);
-	user->waiting = true;
-	event_add_timer(bm->master, retry, NULL, 1, &retry_timer);
-	return false;
+	user->waiting |= !taken;
+	return taken;
 }
 
-static void retry(struct event *event)
+static int on_retry(void)
 {
 	struct user *user;
 
 	frr_each (users, &users, user) {
 		if (user->waiting && take_label(user)) {
 			user->waiting = false;
-			advertise_again(user->dest);
+			lp_advertise_again(user->dest);
 		}
 	}
+	return 0;
 }
 
 const char *lp_bind(struct bgp_path_info *path, uint32_t *label)
@@ -270,7 +258,7 @@ static void follow_path(struct bgp_dest *dest, struct bgp_path_info *path)
 	if (!user)
 		return;
 
-	if (lp_path_is_transit(path) && context_of(path, &now.context) &&
+	if (lp_path_has_leg(path) && context_of(path, &now.context) &&
 	    !context_cmp(&now, user->binding)) {
 		follow(user, path);
 		return;
@@ -323,8 +311,6 @@ static int on_instance_deleted(struct bgp *bgp)
 	frr_each_safe (users, &users, user)
 		if (bgp_dest_table(user->dest)->bgp == bgp)
 			user_free(user);
-	if (!users_count(&users))
-		event_cancel(&retry_timer);
 	return 0;
 }
 
@@ -338,9 +324,16 @@ static int on_pool_restarted(void)
 		lp_lsp_forget_label(&user->binding->lsp);
 		user->waiting = true;
 	}
-	event_cancel(&retry_timer);
-	if (users_count(&users))
-		event_add_timer(bm->master, retry, NULL, 0, &retry_timer);
+	return 0;
+}
+
+static int on_zebra_reconnected(void)
+{
+	struct user *user;
+
+	frr_each (users, &users, user)
+		if (!user->path)
+			lp_fec_watch(user->dest);
 	return 0;
 }
 
@@ -350,4 +343,6 @@ void lp_bindings_init(void)
 	hook_register(bgp_path_reaped, on_path_reaped);
 	hook_register(bgp_inst_delete, on_instance_deleted);
 	hook_register(bgp_lp_restarted, on_pool_restarted);
+	hook_register(lp_pool_retry, on_retry);
+	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
 }

@@ -20,6 +20,9 @@ const char *lp_bind(struct bgp_path_info *path, uint32_t *label);
 /* The LSP that the path is bound to, or NULL. */
 const struct lp_lsp *lp_bound_lsp(const struct bgp_path_info *path);
 
+/* For when the label of a route has changed. */
+void lp_advertise_again(struct bgp_dest *dest);
+
 void lp_bindings_init(void);
 
 #endif

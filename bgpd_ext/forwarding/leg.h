@@ -23,6 +23,7 @@ struct lp_hop {
 	vrf_id_t vrf_id;
 	ifindex_t ifindex;
 	struct ipaddr gateway;
+	bool onlink;
 	/* Without implicit nulls, so it may be empty. */
 	struct lp_stack stack;
 };
@@ -34,14 +35,42 @@ struct lp_hops {
 	struct lp_hop hop[MULTIPATH_NUM];
 };
 
+/* The ext of an endpoint that the module resolves itself, for a color. */
+struct lp_resolution {
+	/* Why it is unresolved, or NULL. */
+	const char *problem;
+	/* What kind of way it takes. */
+	const char *source;
+	/* The class of that way. 0 for the ordinary RIB, where zebra resolves IP routes itself. */
+	uint32_t color;
+	bool by_class;
+	/* That of an SR policy, or MPLS_LABEL_NONE. */
+	uint32_t binding_sid;
+};
+
+/* NULL if bgpd and zebra resolve the path's next hop. */
+const struct lp_resolution *lp_path_resolution(const struct bgp_path_info *path);
+
 /* Whether another router gave the path labels that packets for it must carry. */
 bool lp_path_is_transit(const struct bgp_path_info *path);
 
+/* Those, and the paths without labels of their own that lead into a transport class. */
+bool lp_path_has_leg(const struct bgp_path_info *path);
+
 struct lp_leg lp_path_leg(const struct bgp_path_info *path);
+
+void lp_hops_init(struct lp_hops *hops);
+/* Adds one, unless there is one to that neighbor. */
+void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop);
+/* Adds those of a leg. */
+void lp_leg_resolve(const struct lp_leg *leg, struct lp_hops *hops);
 
 /* The hops of the path, and with multipath those of its equals too. */
 void lp_path_resolve(struct bgp_path_info *path, bool multipath, struct lp_hops *hops);
 
 bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b);
+
+/* An empty stack becomes one implicit null, which is how zebra spells a pop. */
+struct zapi_nexthop lp_hop_to_zapi(const struct lp_hop *hop);
 
 #endif

@@ -2,9 +2,14 @@
 #include "bgpd_ext/forwarding/lsp.h"
 
 #include "lib/jhash.h"
+#include "lib/libfrr.h"
 #include "bgpd/bgp_labelpool.h"
 #include "bgpd/bgp_zebra.h"
 
+#include "bgpd_ext/errors.h"
+#include "include/ratelimit.h"
+
+DEFINE_HOOK(lp_pool_retry, (), ());
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_HOPS, "Labelplane hops");
 
 static int lsp_cmp(const struct lp_lsp *a, const struct lp_lsp *b)
@@ -21,22 +26,8 @@ DECLARE_HASH(lp_lsps, struct lp_lsp, item, lsp_cmp, lsp_hash);
 
 /* Those that have a label. */
 static struct lp_lsps_head lsps = INIT_HASH(lsps);
-
-static void put_hop(struct zapi_nexthop *nexthop, const struct lp_hop *hop)
-{
-	bool ipv4 = IS_IPADDR_V4(&hop->gateway);
-
-	*nexthop = (struct zapi_nexthop){
-		.type = ipv4 ? NEXTHOP_TYPE_IPV4_IFINDEX : NEXTHOP_TYPE_IPV6_IFINDEX,
-		.vrf_id = hop->vrf_id,
-		.ifindex = hop->ifindex,
-		/* zebra spells a pop as one implicit null. */
-		.label_num = hop->stack.depth ?: 1,
-		.labels = { MPLS_LABEL_IMPLICIT_NULL },
-	};
-	memcpy(&nexthop->gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
-	memcpy(nexthop->labels, hop->stack.label, hop->stack.depth * sizeof(mpls_label_t));
-}
+/* While it runs the pool is taken to be empty. */
+static struct event *retry_timer;
 
 /* With a count of 0, deletes the LSP. */
 static void send_hops(struct lp_lsp *lsp, unsigned int count)
@@ -52,7 +43,7 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 	message.local_label = lsp->label;
 	message.nexthop_num = count;
 	for (unsigned int i = 0; i < count; i++)
-		put_hop(&message.nexthops[i], &lsp->hops[i]);
+		message.nexthops[i] = lp_hop_to_zapi(&lsp->hops[i]);
 	zebra_send_mpls_labels(
 		zclient, count ? ZEBRA_MPLS_LABELS_REPLACE : ZEBRA_MPLS_LABELS_DELETE, &message);
 }
@@ -64,25 +55,58 @@ void lp_lsp_init(struct lp_lsp *lsp)
 
 void lp_lsp_finish(struct lp_lsp *lsp)
 {
-	if (lsp->label != MPLS_LABEL_NONE)
-		bgp_lp_release(LP_TYPE_MODULE, lsp, lsp->label);
-	lp_lsp_forget_label(lsp);
+	lp_lsp_set_label(lsp, MPLS_LABEL_NONE);
 	XFREE(MTYPE_LP_HOPS, lsp->hops);
 }
 
-bool lp_lsp_take_label(struct lp_lsp *lsp)
+static void use_label(struct lp_lsp *lsp, mpls_label_t label, bool fixed)
 {
-	if (lsp->label != MPLS_LABEL_NONE)
-		return true;
-
-	lsp->label = bgp_lp_take(lsp);
-	if (lsp->label == MPLS_LABEL_NONE)
-		return false;
-
+	lsp->label = label;
+	lsp->fixed = fixed;
 	lp_lsps_add(&lsps, lsp);
 	if (lsp->count)
 		send_hops(lsp, lsp->count);
+}
+
+bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label)
+{
+	if (label == lsp->label)
+		return true;
+	if (lp_lsp_find(label))
+		return false;
+
+	if (lsp->label != MPLS_LABEL_NONE && !lsp->fixed)
+		bgp_lp_release(LP_TYPE_MODULE, lsp, lsp->label);
+	lp_lsp_forget_label(lsp);
+	if (label != MPLS_LABEL_NONE)
+		use_label(lsp, label, true);
 	return true;
+}
+
+static void retry(struct event *event)
+{
+	hook_call(lp_pool_retry);
+}
+
+bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
+{
+	static struct lp_ratelimit limit;
+	mpls_label_t label;
+
+	if (lsp->label != MPLS_LABEL_NONE && !lsp->fixed)
+		return true;
+
+	lp_lsp_forget_label(lsp);
+	label = retry_timer ? MPLS_LABEL_NONE : bgp_lp_take(lsp);
+	if (label != MPLS_LABEL_NONE) {
+		use_label(lsp, label, false);
+		return true;
+	}
+
+	if (lp_ratelimit_pass(&limit))
+		flog_warn(EC_LP_NO_LABEL, "%pFX is withheld: zebra gives no label for it", route);
+	event_add_timer(bm->master, retry, NULL, 1, &retry_timer);
+	return false;
 }
 
 void lp_lsp_forget_label(struct lp_lsp *lsp)
@@ -130,7 +154,22 @@ static int on_zebra_reconnected(void)
 	return 0;
 }
 
+static int on_pool_restarted(void)
+{
+	event_cancel(&retry_timer);
+	event_add_timer(bm->master, retry, NULL, 0, &retry_timer);
+	return 0;
+}
+
+static int on_exit_soon(void)
+{
+	event_cancel(&retry_timer);
+	return 0;
+}
+
 void lp_lsp_table_init(void)
 {
+	hook_register(bgp_lp_restarted, on_pool_restarted);
+	hook_register(frr_early_fini, on_exit_soon);
 	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
 }

@@ -11,6 +11,8 @@ struct lp_lsp {
 	struct lp_lsps_item item;
 	/* MPLS_LABEL_NONE until the pool has given one. */
 	mpls_label_t label;
+	/* The label is not the pool's. */
+	bool fixed;
 	/* The data plane's latest word. */
 	bool installed;
 
@@ -22,8 +24,16 @@ struct lp_lsp {
 void lp_lsp_init(struct lp_lsp *lsp);
 void lp_lsp_finish(struct lp_lsp *lsp);
 
-/* Returns whether it has a label now. */
-bool lp_lsp_take_label(struct lp_lsp *lsp);
+/*
+ * Gives it a label from the pool, unless it has one. After a failure the pool is
+ * left alone for a second, and then lp_pool_retry says to try again. route is for the log.
+ */
+bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route);
+DECLARE_HOOK(lp_pool_retry, (), ());
+
+/* Gives it that label, or with MPLS_LABEL_NONE none. False if another LSP has it. */
+bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label);
+
 /* For when the pool has started over, and the label is void. */
 void lp_lsp_forget_label(struct lp_lsp *lsp);
 

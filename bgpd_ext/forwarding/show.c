@@ -50,67 +50,105 @@ static void show_hop(struct vty *vty, json_object *list, const struct lp_hop *ho
 	json_object_array_add(list, json);
 }
 
-static void show_resolution(struct vty *vty, struct bgp_path_info *path, json_object *json)
+static void show_class(struct vty *vty, const struct lp_resolution *resolution, json_object *json)
+{
+	if (json) {
+		json_object_string_add(json, "resolvedBy", resolution->source);
+		if (resolution->by_class)
+			json_object_int_add(json, "resolvedColor", resolution->color);
+	} else if (resolution->by_class) {
+		vty_out(vty, INDENT "Resolved by: %s, color %u\n", resolution->source,
+			resolution->color);
+	} else {
+		vty_out(vty, INDENT "Resolved by: %s\n", resolution->source);
+	}
+}
+
+void lp_show_hops(struct vty *vty, json_object *json, const struct lp_hops *hops)
+{
+	json_object *list = json ? json_object_new_array() : NULL;
+
+	if (json)
+		json_object_object_add(json, "finalStacks", list);
+	for (unsigned int i = 0; i < hops->count; i++)
+		show_hop(vty, list, &hops->hop[i]);
+}
+
+void lp_show_resolution(struct vty *vty, json_object *json,
+			const struct bgp_nexthop_cache *endpoint, const char *problem)
 {
 	char prefix[PREFIX_STRLEN];
-	json_object *list = NULL;
-	struct lp_hops hops;
 
-	lp_path_resolve(path, false, &hops);
-	if (hops.problem) {
-		show_text(vty, json, "Unusable for forwarding", "unusable", hops.problem);
+	if (problem) {
+		show_text(vty, json, "Unusable for forwarding", "unusable", problem);
 		return;
 	}
 
-	if (path->nexthop->resolved_prefix.family)
+	if (endpoint->resolved_prefix.family)
 		show_text(vty, json, "Resolved over", "resolvedOver",
-			  prefix2str(&path->nexthop->resolved_prefix, prefix, sizeof(prefix)));
-	if (json) {
-		list = json_object_new_array();
-		json_object_object_add(json, "finalStacks", list);
-	}
-	for (unsigned int i = 0; i < hops.count; i++)
-		show_hop(vty, list, &hops.hop[i]);
+			  prefix2str(&endpoint->resolved_prefix, prefix, sizeof(prefix)));
+	if (endpoint->ext)
+		show_class(vty, endpoint->ext, json);
+}
 
+static void show_forwarding(struct vty *vty, struct bgp_path_info *path, json_object *json)
+{
+	struct lp_hops hops;
+
+	lp_path_resolve(path, false, &hops);
+	lp_show_resolution(vty, json, path->nexthop, hops.problem);
+	if (hops.problem)
+		return;
+
+	lp_show_hops(vty, json, &hops);
 	/* Without labels it is an ordinary route, of which the data plane says nothing. */
 	if (hops.hop[0].stack.depth && bgp_dest_table(path->net)->safi == SAFI_UNICAST &&
 	    CHECK_FLAG(path->flags, BGP_PATH_SELECTED | BGP_PATH_MULTIPATH))
 		show_text(vty, json, "IP route", "routeState", lp_route_status(path->net));
 }
 
-static void show_local_label(struct vty *vty, const struct lp_lsp *lsp, json_object *json)
+void lp_show_local_label(struct vty *vty, json_object *json, uint32_t label, const char *state)
 {
-	if (lsp->label == MPLS_LABEL_NONE) {
+	if (label == MPLS_LABEL_NONE) {
 		show_text(vty, json, "Local label", "localLabelState", "unavailable");
 	} else if (json) {
-		json_object_int_add(json, "localLabel", lsp->label);
-		json_object_string_add(json, "localLabelState", lp_lsp_status(lsp));
+		json_object_int_add(json, "localLabel", label);
+		json_object_string_add(json, "localLabelState", state);
 	} else {
-		vty_out(vty, INDENT "Local label: %u, %s\n", lsp->label, lp_lsp_status(lsp));
+		vty_out(vty, INDENT "Local label: %u, %s\n", label, state);
 	}
+}
+
+static void show_binding(struct vty *vty, const struct bgp_path_info *path, json_object *json)
+{
+	const struct lp_lsp *lsp = lp_bound_lsp(path);
+	uint32_t of_prefix = lp_label_from_bgpd(path->net->local_label);
+
+	if (CHECK_FLAG(path->flags, BGP_PATH_SELECTED) &&
+	    bgp_is_valid_label(&path->net->local_label) && (!lsp || lsp->label != of_prefix))
+		lp_show_local_label(vty, json, of_prefix, "from-zebra");
+	else if (lsp)
+		lp_show_local_label(vty, json, lsp->label, lp_lsp_status(lsp));
 }
 
 static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_object *json)
 {
 	const struct lp_attr *attr = lp_attr(path->attr);
 	struct lp_stack stack = lp_path_stack(path);
-	const struct lp_lsp *lsp;
 
 	if (!path->net)
 		return 0;
 
-	if (!lp_path_is_transit(path)) {
-		if (attr && path->peer == path->peer->bgp->peer_self)
-			show_stack(vty, json, "Originated labels", "originatedLabels",
-				   &attr->stack);
-		return 0;
-	}
+	if (lp_path_is_transit(path))
+		show_stack(vty, json, "Remote labels", "remoteLabels", &stack);
+	else if (attr && path->peer == path->peer->bgp->peer_self)
+		show_stack(vty, json, "Originated labels", "originatedLabels", &attr->stack);
 
-	show_stack(vty, json, "Remote labels", "remoteLabels", &stack);
-	show_resolution(vty, path, json);
-	lsp = lp_bound_lsp(path);
-	if (lsp)
-		show_local_label(vty, lsp, json);
+	if (lp_path_has_leg(path)) {
+		show_forwarding(vty, path, json);
+		if (stack.depth)
+			show_binding(vty, path, json);
+	}
 	return 0;
 }
 

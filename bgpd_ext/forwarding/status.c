@@ -7,6 +7,11 @@
 
 static bool heard_from_zebra;
 
+bool lp_zebra_has_module(void)
+{
+	return heard_from_zebra;
+}
+
 static const char *status_name(bool installed)
 {
 	if (installed)
@@ -56,13 +61,12 @@ static void on_route_status(const struct lp_route_status *status)
 	bgp_dest_unlock_node(dest);
 }
 
-static bool read_payload(struct stream *s, void *payload, size_t size)
+bool lp_read_payload(struct stream *s, void *payload, size_t size)
 {
 	if (STREAM_READABLE(s) != size)
 		return false;
 
 	stream_get(payload, s, size);
-	heard_from_zebra = true;
 	return true;
 }
 
@@ -71,16 +75,38 @@ static int on_message(uint32_t type, struct stream *s)
 	struct lp_label_status label;
 	struct lp_route_status route;
 
-	if (type == LP_MESSAGE_LABEL_STATUS && read_payload(s, &label, sizeof(label)))
+	if (type == LP_MESSAGE_SRGB)
+		heard_from_zebra = true;
+	else if (type == LP_MESSAGE_LABEL_STATUS && lp_read_payload(s, &label, sizeof(label)))
 		on_label_status(&label);
-	else if (type == LP_MESSAGE_ROUTE_STATUS && read_payload(s, &route, sizeof(route)))
+	else if (type == LP_MESSAGE_ROUTE_STATUS && lp_read_payload(s, &route, sizeof(route)))
 		on_route_status(&route);
 	return 0;
+}
+
+/* A new zebra has none of bgpd's routes, and bgpd would not send them again by itself. */
+static void resend_routes(struct event *event)
+{
+	struct listnode *node;
+	struct bgp *bgp;
+
+	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
+		for (afi_t afi = AFI_IP; afi <= AFI_IP6; afi++) {
+			for (struct bgp_dest *dest = bgp_table_top(bgp->rib[afi][SAFI_UNICAST]);
+			     dest; dest = bgp_route_next(dest))
+				if (!BGP_SUPPRESS_FIB_ENABLED(bgp))
+					UNSET_FLAG(dest->flags, BGP_NODE_FIB_INSTALLED);
+			bgp_zebra_announce_table(bgp, afi, SAFI_UNICAST);
+		}
+	}
 }
 
 static int on_zebra_reconnected(void)
 {
 	heard_from_zebra = false;
+	/* The second lets zebra name its VRFs first. */
+	if (bgp_zebra_num_connects() > 1)
+		event_add_timer(bm->master, resend_routes, NULL, 1, NULL);
 	return 0;
 }
 

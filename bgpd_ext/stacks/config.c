@@ -5,6 +5,8 @@
 #include "lib/command.h"
 #include "bgpd/bgp_vty.h"
 
+#include "bgpd_ext/nodes.h"
+
 #include "bgpd_ext/stacks/config_clippy.c"
 
 uint8_t lp_stacks_setting(struct peer *peer, afi_t afi, safi_t safi)
@@ -104,5 +106,6 @@ void lp_stacks_config_init(void)
 	install_element(BGP_IPV6L_NODE, &neighbor_multiple_labels_cmd);
 	install_element(BGP_VPNV4_NODE, &neighbor_multiple_labels_cmd);
 	install_element(BGP_VPNV6_NODE, &neighbor_multiple_labels_cmd);
+	LP_INSTALL_IN_TRANSPORT_FAMILIES(&neighbor_multiple_labels_cmd);
 	hook_register(bgp_peer_config_write_af, write_config);
 }

@@ -48,12 +48,14 @@ static void fill_route(const struct reader *reader, struct route *route)
 					 .prefixlen = route->nlri.prefix_bits };
 	memcpy(&route->prefix.u.val, route->nlri.prefix, prefix_blen(&route->prefix));
 	route->rd = (struct prefix_rd){ .family = AF_UNSPEC, .prefixlen = LP_RD_SIZE * 8 };
-	memcpy(route->rd.val, route->nlri.rd, LP_RD_SIZE);
+	memcpy(route->rd.val, route->nlri.key, LP_RD_SIZE);
+	if (reader->format.layout.key_size == LP_COLOR_SIZE)
+		lp_put_number(route->rd.val, 2, RD_TYPE_COLOR);
 }
 
 static struct prefix_rd *rd_of(const struct reader *reader, struct route *route)
 {
-	return reader->format.layout.rd ? &route->rd : NULL;
+	return reader->format.layout.key_size ? &route->rd : NULL;
 }
 
 /* Whether the neighbor has announced it, even if policy has kept it out of the RIB. */
@@ -135,15 +137,13 @@ static enum verdict check(struct reader reader, unsigned int limit)
 	return verdict;
 }
 
-/* RFC 4271 section 6.3. */
-static bool routable(const struct reader *reader, const struct prefix *prefix)
+const char *lp_refuse_unroutable(const struct lp_nlri *nlri, const struct prefix *prefix)
 {
-	if (reader->format.layout.rd)
-		return true;
-	if (prefix->family == AF_INET)
-		return !IN_CLASSD(ntohl(prefix->u.prefix4.s_addr));
-	return !IN6_IS_ADDR_LINKLOCAL(&prefix->u.prefix6) &&
-	       !IN6_IS_ADDR_MULTICAST(&prefix->u.prefix6);
+	bool bad = prefix->family == AF_INET ? IN_CLASSD(ntohl(prefix->u.prefix4.s_addr))
+					     : IN6_IS_ADDR_LINKLOCAL(&prefix->u.prefix6) ||
+						       IN6_IS_ADDR_MULTICAST(&prefix->u.prefix6);
+
+	return bad ? "it is multicast or link-local" : NULL;
 }
 
 static void note_unexpected_stack(const struct reader *reader, const struct route *route)
@@ -163,19 +163,29 @@ static void note_unexpected_stack(const struct reader *reader, const struct rout
 		family_name(reader), reader->peer->host);
 }
 
+static void withdraw(const struct reader *reader, struct route *route)
+{
+	bgp_withdraw(reader->peer, &route->prefix, route->nlri.path_id, reader->afi,
+		     bgp_rib_safi(reader->safi), ZEBRA_ROUTE_BGP, BGP_ROUTE_NORMAL,
+		     rd_of(reader, route), NULL, 0);
+}
+
 static void announce(const struct reader *reader, struct route *route, struct attr *attr)
 {
+	const struct lp_family *family = lp_family(reader->afi, reader->safi);
+	const char *refusal = family->refuse ? family->refuse(&route->nlri, &route->prefix) : NULL;
 	struct bgp_labels labels;
 
 	if (route->nlri.unexpected_stack)
 		note_unexpected_stack(reader, route);
 
-	if (!routable(reader, &route->prefix)) {
+	if (refusal) {
 		counters(reader)->ignored_prefixes++;
 		if (may_log(reader))
-			flog_warn(EC_LP_NLRI,
-				  "%pBP sent %pFX, which is multicast or link-local: ignored",
-				  reader->peer, &route->prefix);
+			flog_warn(EC_LP_NLRI, "%pBP sent %pFX in %s, which is refused: %s",
+				  reader->peer, &route->prefix, family_name(reader), refusal);
+		if (held(reader, route))
+			withdraw(reader, route);
 		return;
 	}
 
@@ -185,11 +195,23 @@ static void announce(const struct reader *reader, struct route *route, struct at
 		   labels.label, labels.num_labels, 0, NULL);
 }
 
-static void withdraw(const struct reader *reader, struct route *route)
+/* RFC 7606 section 7.11. */
+bool lp_stacks_takes_next_hop(struct peer *peer, afi_t afi, safi_t safi, uint8_t length)
 {
-	bgp_withdraw(reader->peer, &route->prefix, route->nlri.path_id, reader->afi,
-		     bgp_rib_safi(reader->safi), ZEBRA_ROUTE_BGP, BGP_ROUTE_NORMAL,
-		     rd_of(reader, route), NULL, 0);
+	const struct reader reader = { peer, afi, safi };
+	bool plain = length == BGP_ATTR_NHLEN_IPV4 || length == BGP_ATTR_NHLEN_IPV6_GLOBAL ||
+		     length == BGP_ATTR_NHLEN_IPV6_GLOBAL_AND_LL;
+	bool with_rd = length == BGP_ATTR_NHLEN_VPNV4 || length == BGP_ATTR_NHLEN_VPNV6_GLOBAL ||
+		       length == BGP_ATTR_NHLEN_VPNV6_GLOBAL_AND_LL;
+
+	if (plain || (with_rd && !lp_family(afi, safi)->only_plain_next_hops))
+		return true;
+
+	counters(&reader)->malformed++;
+	if (may_log(&reader))
+		flog_err(EC_LP_NLRI, "%pBP sent a next hop of %u octets, which %s does not have",
+			 peer, length, family_name(&reader));
+	return false;
 }
 
 int lp_stacks_parse(struct peer *peer, struct attr *attr, struct bgp_nlri *packet, bool mp_withdraw)

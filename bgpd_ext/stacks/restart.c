@@ -23,7 +23,7 @@ static void drop_stale(struct bgp_table *table, struct peer *peer, unsigned int 
 
 			if (table->safi == SAFI_MPLS_VPN)
 				vpn_leak_to_vrf_withdraw(path);
-			else
+			else if (table->safi == SAFI_UNICAST)
 				vpn_leak_from_vrf_withdraw(bgp_get_default(), peer->bgp, path);
 			bgp_rib_remove(dest, path, peer, table->afi, table->safi);
 		}
@@ -34,7 +34,7 @@ static void drop_stale_in_family(struct peer *peer, afi_t afi, safi_t safi, unsi
 {
 	struct bgp_table *table = peer->bgp->rib[afi][bgp_rib_safi(safi)];
 
-	if (safi != SAFI_MPLS_VPN) {
+	if (safi == SAFI_LABELED_UNICAST) {
 		drop_stale(table, peer, limit);
 		return;
 	}

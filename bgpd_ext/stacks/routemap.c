@@ -4,17 +4,16 @@
 
 #include "lib/command.h"
 #include "lib/northbound_cli.h"
-#include "lib/routemap.h"
 
 #include "bgpd_ext/attr.h"
+#include "bgpd_ext/routemap.h"
 
 #include "bgpd_ext/stacks/routemap_clippy.c"
 
-#define ENTRY_PATH "/frr-route-map:lib/route-map/entry"
 #define SET_ACTION "./set-action[action='frr-labelplane:set-label-stack']"
-#define SET_LEAF   "/rmap-set-action/frr-labelplane:label-stack"
+#define SET_LEAF   LP_SET_NODE("label-stack")
 #define CONDITION  "./match-condition[condition='frr-labelplane:match-label-stack-depth']"
-#define DEPTH_NODE "/rmap-match-condition/frr-labelplane:label-stack-depth"
+#define DEPTH_NODE LP_MATCH_NODE("label-stack-depth")
 
 struct depth_range {
 	unsigned long least, most;
@@ -59,7 +58,7 @@ static enum route_map_cmd_result_t match_apply(void *rule, const struct prefix *
 	return depth >= range->least && depth <= range->most ? RMAP_MATCH : RMAP_NOMATCH;
 }
 
-/* Reads what depth_apply() has written. */
+/* Reads what depth_text() has written. */
 static void *match_compile(const char *text)
 {
 	struct depth_range *range = XMALLOC(MTYPE_ROUTE_MAP_COMPILED, sizeof(*range));
@@ -69,18 +68,12 @@ static void *match_compile(const char *text)
 	return range;
 }
 
-static void match_free(void *rule)
-{
-	XFREE(MTYPE_ROUTE_MAP_COMPILED, rule);
-}
-
 static const struct route_map_rule_cmd match_rule = { "label-stack-depth", match_apply,
-						      match_compile, match_free };
+						      match_compile, lp_rule_free };
 
-static int stack_modify(struct nb_cb_modify_args *args)
+int lp_set_stack_modify(struct nb_cb_modify_args *args)
 {
 	const char *text = yang_dnode_get_string(args->dnode, NULL);
-	struct routemap_hook_context *context;
 	struct lp_stack stack;
 	const char *error = lp_stack_parse(text, &stack);
 
@@ -88,19 +81,12 @@ static int stack_modify(struct nb_cb_modify_args *args)
 		snprintf(args->errmsg, args->errmsg_len, "Bad label stack: %s", error);
 		return NB_ERR_VALIDATION;
 	}
-	if (args->event != NB_EV_APPLY)
-		return NB_OK;
-
-	context = nb_running_get_entry(args->dnode, NULL, true);
-	context->rhc_shook = generic_set_delete;
-	context->rhc_rule = set_rule.str;
-	context->rhc_event = RMAP_EVENT_SET_DELETED;
-	return generic_set_add(context->rhc_rmi, set_rule.str, text, args->errmsg, args->errmsg_len)
-		       ? NB_ERR_INCONSISTENCY
-		       : NB_OK;
+	if (args->event == NB_EV_APPLY)
+		lp_add_set(args->dnode, &set_rule, text);
+	return NB_OK;
 }
 
-static void stack_show(struct vty *vty, const struct lyd_node *node, bool defaults)
+void lp_set_stack_show(struct vty *vty, const struct lyd_node *node, bool defaults)
 {
 	vty_out(vty, " set label-stack %s\n", yang_dnode_get_string(node, NULL));
 }
@@ -116,77 +102,19 @@ static const char *depth_text(const struct lyd_node *node, char *text, size_t si
 	return text;
 }
 
-static void depth_apply(struct nb_cb_apply_finish_args *args)
+void lp_match_depth_apply(struct nb_cb_apply_finish_args *args)
 {
-	struct routemap_hook_context *context = nb_running_get_entry(args->dnode, NULL, true);
 	char text[16];
 
-	context->rhc_mhook = generic_match_delete;
-	context->rhc_rule = match_rule.str;
-	context->rhc_event = RMAP_EVENT_MATCH_DELETED;
-	generic_match_add(context->rhc_rmi, match_rule.str,
-			  depth_text(args->dnode, text, sizeof(text)), RMAP_EVENT_MATCH_ADDED,
-			  args->errmsg, args->errmsg_len);
+	lp_add_match(args->dnode, &match_rule, depth_text(args->dnode, text, sizeof(text)));
 }
 
-static void depth_show(struct vty *vty, const struct lyd_node *node, bool defaults)
+void lp_match_depth_show(struct vty *vty, const struct lyd_node *node, bool defaults)
 {
 	char text[16];
 
 	vty_out(vty, " match label-stack-depth %s\n", depth_text(node, text, sizeof(text)));
 }
-
-/* depth_apply() acts on both bounds together. */
-static int bound_modify(struct nb_cb_modify_args *args)
-{
-	return NB_OK;
-}
-
-static int bound_destroy(struct nb_cb_destroy_args *args)
-{
-	return NB_OK;
-}
-
-static int depth_create(struct nb_cb_create_args *args)
-{
-	return NB_OK;
-}
-
-/* clang-format off */
-const struct frr_yang_module_info lp_yang_info = {
-	.name = "frr-labelplane",
-	.nodes = {
-		{
-			.xpath = ENTRY_PATH "/set-action" SET_LEAF,
-			.cbs = {
-				.modify = stack_modify,
-				.destroy = lib_route_map_entry_set_destroy,
-				.cli_show = stack_show,
-			},
-		},
-		{
-			.xpath = ENTRY_PATH "/match-condition" DEPTH_NODE,
-			.cbs = {
-				.create = depth_create,
-				.destroy = lib_route_map_entry_match_destroy,
-				.apply_finish = depth_apply,
-				.cli_show = depth_show,
-			},
-		},
-		{
-			.xpath = ENTRY_PATH "/match-condition" DEPTH_NODE "/minimum",
-			.cbs = { .modify = bound_modify },
-		},
-		{
-			.xpath = ENTRY_PATH "/match-condition" DEPTH_NODE "/maximum",
-			.cbs = { .modify = bound_modify, .destroy = bound_destroy },
-		},
-		{
-			.xpath = NULL,
-		},
-	},
-};
-/* clang-format on */
 
 #define SET_HELP                                                                     \
 	SET_STR "The labels to advertise with a route that this router originates\n" \

@@ -31,6 +31,9 @@ void lp_stacks_apply_terms(struct peer *peer, afi_t afi, safi_t safi)
 	struct lp_stacks_family *family = lp_stacks_of(peer, afi, safi);
 
 	peer->ext_updgrp_key[afi][safi] = terms.send_limit;
+	if (lp_family(afi, safi)->update_key)
+		peer->ext_updgrp_key[afi][safi] |= lp_family(afi, safi)->update_key(peer, afi, safi)
+						   << LP_SEND_LIMIT_BITS;
 	family->last_send_limit = terms.send_limit;
 	family->last_receive_limit = terms.receive_limit;
 }
@@ -97,7 +100,7 @@ static int read_capability(struct peer *peer, uint8_t code, const uint8_t *value
 		return malformed_capability(peer, length);
 
 	FOREACH_AFI_SAFI (afi, safi)
-		if (lp_stacks_family(afi, safi))
+		if (lp_family(afi, safi))
 			session->received[afi][safi] = lp_multiple_labels_count(
 				cursor, afi_int2iana(afi), safi_int2iana(safi));
 	return 1;
@@ -115,7 +118,7 @@ static void established(struct peer *peer)
 	afi_t afi;
 
 	FOREACH_AFI_SAFI (afi, safi) {
-		if (lp_stacks_family(afi, safi)) {
+		if (lp_family(afi, safi)) {
 			lp_stacks_restarted(peer, afi, safi);
 			lp_stacks_apply_terms(peer, afi, safi);
 		}

@@ -77,12 +77,12 @@ static int show_family(struct vty *vty, struct peer *peer, afi_t afi, safi_t saf
 		{ "tooManyLabels", "UPDATEs with too many labels", family->too_many_labels },
 		{ "unexpectedStacks", "Labels without the bottom-of-stack bit",
 		  family->unexpected_stacks },
-		{ "ignoredPrefixes", "Multicast or link-local prefixes", family->ignored_prefixes },
+		{ "ignoredPrefixes", "Routes refused", family->ignored_prefixes },
 		{ "withheld", "Advertisements withheld", family->withheld },
 	};
 	json_object *json = NULL;
 
-	if (!lp_stacks_family(afi, safi))
+	if (!lp_family(afi, safi))
 		return 0;
 
 	if (parent) {

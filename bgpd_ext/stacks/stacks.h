@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Label stacks (RFC 8277) in labeled unicast and VPN: what the parts of the feature share. */
+/* Label stacks (RFC 8277) in every labeled family: what the parts of the feature share. */
 #ifndef LP_STACKS_H
 #define LP_STACKS_H
 
@@ -8,10 +8,43 @@
 
 struct update_subgroup;
 
-static inline bool lp_stacks_family(afi_t afi, safi_t safi)
+/* How one labeled family differs from the others. */
+struct lp_family {
+	struct bgp_label_family bgpd;
+	uint8_t key_size;
+	bool long_length;
+	/* It has no form of next hop with an RD. */
+	bool only_plain_next_hops;
+
+	/* Optional. Returns NULL, or why a well-formed route is not taken. */
+	const char *(*refuse)(const struct lp_nlri *nlri, const struct prefix *prefix);
+
+	/* Settles the next hop in attr. Returns NULL, or why the route has no labels to go with. */
+	const char *(*choose_labels)(struct update_subgroup *subgroup, struct bgp_path_info *path,
+				     struct attr *attr, struct lp_stack *stack);
+	/* Optional: what else neighbors must have in common to share UPDATEs, in 24 bits. */
+	uint32_t (*update_key)(struct peer *peer, afi_t afi, safi_t safi);
+};
+
+/* For the bgpd of a family's definition. */
+#define LP_FAMILY_METHODS                                                    \
+	.takes_nexthop = lp_stacks_takes_next_hop, .parse = lp_stacks_parse, \
+	.encode = lp_stacks_encode, .advertise = lp_stacks_advertise
+
+/* From choose_labels(), for a route that is no loss to the neighbor, and is not counted. */
+extern const char lp_not_wanted[];
+
+#define LP_SEND_LIMIT_BITS 8
+
+/* NULL for a family without labels. */
+static inline const struct lp_family *lp_family(afi_t afi, safi_t safi)
 {
-	return bgp_label_families[afi][safi];
+	const struct bgp_label_family *family = bgp_label_families[afi][safi];
+
+	return family ? container_of(family, const struct lp_family, bgpd) : NULL;
 }
+
+void lp_family_register(safi_t safi, const struct lp_family *family);
 
 static inline struct lp_stacks_family *lp_stacks_of(struct peer *peer, afi_t afi, safi_t safi)
 {
@@ -20,8 +53,11 @@ static inline struct lp_stacks_family *lp_stacks_of(struct peer *peer, afi_t afi
 
 static inline struct lp_nlri_layout lp_stacks_layout(afi_t afi, safi_t safi)
 {
-	return (struct lp_nlri_layout){ safi == SAFI_MPLS_VPN,
-					afi == AFI_IP ? IPV4_MAX_BITLEN : IPV6_MAX_BITLEN };
+	const struct lp_family *family = lp_family(afi, safi);
+
+	return (struct lp_nlri_layout){ family->key_size,
+					afi == AFI_IP ? IPV4_MAX_BITLEN : IPV6_MAX_BITLEN,
+					family->long_length };
 }
 
 void lp_stacks_init(void);
@@ -49,8 +85,26 @@ void lp_stacks_session_init(void);
 
 /* receive.c */
 
+bool lp_stacks_takes_next_hop(struct peer *peer, afi_t afi, safi_t safi, uint8_t length);
 int lp_stacks_parse(struct peer *peer, struct attr *attr, struct bgp_nlri *packet,
 		    bool mp_withdraw);
+
+/* RFC 4271 section 6.3, for a family's refuse(). */
+const char *lp_refuse_unroutable(const struct lp_nlri *nlri, const struct prefix *prefix);
+
+/* nexthop.c */
+
+#define LP_NEXT_HOP_FROM_POLICY                                         \
+	(BATTR_RMAP_IPV4_NHOP_CHANGED | BATTR_RMAP_VPNV4_NHOP_CHANGED | \
+	 BATTR_RMAP_IPV6_GLOBAL_NHOP_CHANGED | BATTR_RMAP_VPNV6_GLOBAL_NHOP_CHANGED)
+
+bool lp_address_is_local(struct ipaddr address, vrf_id_t vrf_id);
+/* Whether the configuration keeps bgpd from making us the next hop. */
+bool lp_next_hop_is_kept(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+			 const struct attr *attr);
+/* For labeled unicast and VPN. */
+const char *lp_stacks_choose_labels(struct update_subgroup *subgroup, struct bgp_path_info *path,
+				    struct attr *attr, struct lp_stack *stack);
 
 /* advertise.c */
 
@@ -68,7 +122,6 @@ void lp_stacks_withdraw_if_owed(struct update_subgroup *subgroup, struct bgp_pat
 
 /* routemap.c */
 
-extern const struct frr_yang_module_info lp_yang_info;
 void lp_stacks_routemap_init(void);
 
 /* show.c */

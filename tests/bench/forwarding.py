@@ -1,15 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""usage: forwarding.py BLAST    The benchmarks of the data plane; see doc/performance.md."""
+"""The benchmarks of the data plane; see doc/performance.md."""
 
-import contextlib
 import json
-import statistics
-import sys
-from collections.abc import Iterator
-from pathlib import Path
+import os
 from typing import Any
 
-from lablib import model
+from common import report, running
 from lablib.network import Network, wait_for
 from lablib.node import Node
 from lablib.traffic import ping, tcp_rate
@@ -21,17 +17,6 @@ SECONDS = 2
 PACKET = "4500002a000040004011f3bf0a000102cb007101" "0400000900160000" + "00" * 14
 IP_FRAME = "020000000099" "0800" + PACKET + "00000000"
 LABELED_FRAME = "020000000099" "8847" "00064140" + PACKET
-
-
-@contextlib.contextmanager
-def running(name: str, zebra_module: str = "labelplane") -> Iterator[Network]:
-    network = Network("bench")
-    network.down()
-    try:
-        network.up(model.load(Path(__file__).parent / name), zebra_module)
-        yield network
-    finally:
-        network.down()
 
 
 def link(node: Node, interface: str) -> Any:
@@ -46,11 +31,6 @@ def frame_rate(network: Network, blast: str, interface: str, frame: str, seconds
     sent = int(network.node("generator").run("taskset", "1", blast, interface, str(seconds), frame))
     received = link(sink, "eth0")["stats64"]["rx"]["packets"] - before
     return float(min(sent, received) / seconds)
-
-
-def report(title: str, samples: list[float], unit: str) -> None:
-    print(f"{title:<34} {statistics.median(samples):6.2f} {unit:<7}"
-          f" ({min(samples):.2f} to {max(samples):.2f})", flush=True)
 
 
 def swap(blast: str) -> None:
@@ -76,5 +56,5 @@ def tcp() -> None:
 
 if __name__ == "__main__":
     print(f"Medians of {ROUNDS} rounds of {SECONDS} s, with their range")
-    swap(sys.argv[1])
+    swap(os.environ["BLAST"])
     tcp()

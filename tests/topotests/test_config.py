@@ -18,8 +18,17 @@ route-map OURS permit 10
 exit
 route-map OURS permit 20
  match label-stack-depth 0
+ match color 100
+ set color 200
 exit
 router bgp 65000
+ bgp code-point labeled-colored-safi 250
+ bgp imposition-limit 5
+ transport-class gold color 100 rd 65000:7 fallback silver 300 best-effort
+ transport-class silver color 200
+ transport-tunnel 192.0.2.1/32 color 100 nexthop 10.0.1.2 label 100/200 metric 5
+ transport-tunnel 2001:db8:ff::/48 color 200 nexthop 2001:db8:b::2
+ transport-label 192.0.2.1/32 color 100 label 7000
  neighbor GROUP peer-group
  neighbor 10.0.0.9 remote-as 65000
  address-family ipv4 labeled-unicast
@@ -32,31 +41,46 @@ router bgp 65000
  address-family ipv6 vpn
   neighbor 10.0.0.9 multiple-labels 16
  exit-address-family
+ address-family ipv4 labeled-colored
+  network 10.255.0.1/32 color 100 route-map OURS
+  redistribute unicast color 200
+  prefix-sid strip
+  neighbor GROUP multiple-labels
+ exit-address-family
+ address-family ipv6 transport
+  redistribute tunnels
+  redistribute labeled-colored color 100 route-map OURS
+ exit-address-family
 exit
 """
 
 
 def our_lines(text):
-    return sorted(line for line in text.splitlines()
-                  if "label-stack" in line or "multiple-labels" in line)
+    words = ("label-stack", "multiple-labels", " color ", "code-point", "imposition-limit",
+             "redistribute", "prefix-sid")
+    return sorted(line for line in text.splitlines() if any(word in line for word in words))
 
 
 def running(rig):
-    return rig.dut.vtysh("show running-config")
+    return rig.dut.vtysh("show running-config").partition("Current configuration:\n")[2]
 
 
 @pytest.fixture
 def configured(rig):
-    rig.afterwards("no route-map OURS", BGP, "no neighbor 10.0.0.9", "no neighbor GROUP peer-group")
+    before = running(rig)
     rig.dut.run("tee", "/etc/frr/more.conf", text=CONFIG)
     rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
     assert our_lines(running(rig)) == our_lines(CONFIG)
+    yield
+    rig.dut.configure("no router bgp", "no route-map OURS")
+    rig.dut.run("tee", "/etc/frr/more.conf", text=before)
+    rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
+    assert running(rig) == before
 
 
 def test_it_survives_write_and_a_restart(rig, configured):
     rig.dut.vtysh("write memory")
-    rig.dut.stop("bgpd")
-    rig.dut.start("bgpd")
+    rig.restart("bgpd")
     assert our_lines(running(rig)) == our_lines(CONFIG)
 
 
@@ -69,11 +93,13 @@ def reload(rig, text, *options):
 
 
 def test_frr_reload(rig, configured):
-    saved = running(rig).partition("Current configuration:\n")[2]
+    saved = running(rig)
     assert our_lines(reload(rig, saved, "--test")) == []
 
     changed = (saved.replace("100/200", "300").replace("2 to 4", "2")
-               .replace("multiple-labels 3", "multiple-labels legacy"))
+               .replace("multiple-labels 3", "multiple-labels legacy")
+               .replace("silver 300", "300").replace("label 7000", "label 7001")
+               .replace("strip", "ignore").replace(" metric 5", ""))
     bare = "".join(line for line in saved.splitlines(True) if not our_lines(line))
     for wanted in changed, bare, saved:
         reload(rig, wanted, "--reload")
@@ -90,6 +116,16 @@ def test_frr_reload(rig, configured):
     ([BGP, "address-family ipv4 vpn", "neighbor 10.0.0.9 multiple-labels 1"], "Unknown command"),
     ([BGP, "address-family ipv4 vpn", "neighbor 10.0.0.8 multiple-labels"], "remote-as"),
     ([BGP, "address-family ipv4 unicast", "neighbor 10.0.0.9 multiple-labels"], "Unknown command"),
+    ([BGP, "bgp code-point labeled-colored-safi 76"], "Another family"),
+    ([BGP, "transport-class best-effort color 7"], "A name is"),
+    ([BGP, "transport-class bronze color 100"], "color"),
+    ([BGP, "transport-class bronze color 7 rd 7"], "Malformed"),
+    ([BGP, "transport-class bronze color 7 fallback gold none"], "A fallback is"),
+    ([BGP, "transport-tunnel 192.0.2.1/32 color 7 nexthop 10.0.1.2 label 5"], "reserved"),
+    ([BGP, "transport-label 192.0.2.2/32 color 7 label 7000"], "label"),
+    ([BGP, "address-family ipv4 transport", "network 2001:db8::/32 color 7"], "other address"),
+    ([BGP, "address-family ipv4 transport", "redistribute unicast"], "no color"),
+    ([BGP, "address-family ipv4 transport", "redistribute transport"], "its own source"),
 ], ids=lambda value: value[-1][:40] if isinstance(value, list) else "")
 def test_a_bad_line_is_refused_and_changes_nothing(rig, configured, lines, complaint):
     before = running(rig)

@@ -170,14 +170,14 @@ def test_labeled_routes_go_both_ways(rig, tmp_path, implementation, settings, st
 
     with rig.a.host.background(*other.command):
         wait_for(lambda: rig.about(neighbor)["bgpState"] == "Established", 120)
-        for family in wire.FAMILIES:
+        for family in wire.UNCOLORED:
             theirs, ours = PREFIX[family.afi], OTHER[family.afi]
             for labels in stacks:
                 # GoBGP's command line gives a VPN route one label at most.
                 sent = labels[:1] if family.has_rd and implementation is GoBgp else labels
                 other.announce(family, theirs, sent)
                 scripted.expect(family, theirs, sent)
-                if not family.has_rd:
+                if family.makes_ip_routes:
                     rig.expect_forwarding(rig.b, INSIDE[family.afi], [], sent)
                 other.withdraw(family, theirs, sent)
                 scripted.expect_gone(family, theirs)

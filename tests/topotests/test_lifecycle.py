@@ -11,25 +11,12 @@ import pytest
 from kit import wire
 from kit.rig import B, BGP, CLIENT, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal, wait_for
-from kit.wire import LU4, VPN4
+from kit.wire import LCU4, LU4, VPN4
 
 FOREIGN_PROGRAM = """
 __attribute__((section("xdp"))) int foreign(void *context) { return 2; }
 __attribute__((section("license"))) char terms[] = "GPL";
 """
-
-
-def restart_zebra(rig, options="-M labelplane", how=signal.SIGTERM):
-    rig.dut.stop("zebra", how)
-    rig.dut.start("zebra", options)
-
-
-@pytest.fixture
-def usual_zebra_afterwards(rig):
-    yield
-    restart_zebra(rig)
-    rig.dut.stop("bgpd")
-    rig.dut.start("bgpd")
 
 
 def test_a_foreign_program_is_left_alone(rig, tmp_path):
@@ -54,26 +41,28 @@ def test_a_foreign_program_is_left_alone(rig, tmp_path):
     wait_for(lambda: rig.dut.lsp_installed(100))
 
 
-def test_a_clean_stop_leaves_nothing_behind(rig, usual_zebra_afterwards):
+def test_a_clean_stop_leaves_nothing_behind(rig, fresh_daemons_afterwards):
     rig.dut.stop("zebra")
     links = rig.dut.ip("link show")
     rig.dut.start("zebra")
     assert "xdp" not in links and "labelplane" not in links
 
 
-def test_a_killed_zebra_is_replaced(rig, usual_zebra_afterwards):
+def test_a_killed_zebra_is_replaced(rig, fresh_daemons_afterwards):
     rig.set(f"ip route {PREFIX[1]} {B[1]} label 300")
     sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
     sender.announce(VPN4, wire.nlri(VPN4, OTHER[1], [100]), B[1])
+    sender.announce(LU4, wire.nlri(LU4, "11.0.0.0/24", [400]), B[1])
     client.expect(VPN4, OTHER[1])
+    rig.expect_forwarding(rig.b, "11.0.0.7", [], [400])
 
-    restart_zebra(rig, how=signal.SIGKILL)
+    rig.restart("zebra", how=signal.SIGKILL)
     rig.expect_forwarding(rig.b, INSIDE[1], [], [300])
-    wait_equal(lambda: rig.a.labels_at(rig.b, INSIDE[1], client.expect(VPN4, OTHER[1]).labels),
-               [100])
+    rig.expect_forwarding(rig.b, "11.0.0.7", [], [400])
+    rig.expect_local_label(client, VPN4, OTHER[1], rig.b, [100])
 
 
-def test_without_the_right_to_load_programs(rig, usual_zebra_afterwards):
+def test_without_the_right_to_load_programs(rig, fresh_daemons_afterwards):
     rig.dut.stop("zebra")
     without = [sys.executable, Path(__file__).parent / "kit/without_bpf.py"]
     daemon, log = f"{rig.dut.daemons}/zebra", rig.dut.logs / "zebra.log"
@@ -87,10 +76,9 @@ def test_without_the_right_to_load_programs(rig, usual_zebra_afterwards):
     assert not plane["running"] and "CAP_SYS_ADMIN" in plane["error"]
 
 
-def test_a_full_table_refuses_and_bgpd_says_so(rig, usual_zebra_afterwards):
-    restart_zebra(rig, "-M labelplane:max-entries=1")
-    rig.dut.stop("bgpd")
-    rig.dut.start("bgpd")
+def test_a_full_table_refuses_and_bgpd_says_so(rig, fresh_daemons_afterwards):
+    rig.restart("zebra", "-M labelplane:max-entries=1")
+    rig.restart("bgpd")
     sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
     for prefix, label, state in (PREFIX[1], 100, "installed"), (OTHER[1], 200, "not-installed"):
         sender.announce(VPN4, wire.nlri(VPN4, prefix, [label]), B[1])
@@ -99,11 +87,14 @@ def test_a_full_table_refuses_and_bgpd_says_so(rig, usual_zebra_afterwards):
         wait_equal(lambda: rig.paths(VPN4, prefix)[0]["localLabelState"], state)
         wait_equal(lambda: rig.dut.lsp_installed(local), state == "installed")
 
+    sender.withdraw(VPN4, wire.nlri(VPN4, PREFIX[1]))
+    rig.expect_forwarding(rig.b, INSIDE[1], [local], [200])
 
-def test_native_mode(rig, usual_zebra_afterwards):
+
+def test_native_mode(rig, fresh_daemons_afterwards):
     """A veth takes natively redirected frames only with GRO on, and TSO off on its peer."""
     rig.b.host.run("ethtool", "-K", "eth0", "gro", "on")
-    restart_zebra(rig, "-M labelplane:xdp-mode=native")
+    rig.restart("zebra", "-M labelplane:xdp-mode=native")
     rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
     rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
     assert rig.dut.link("eth0")["xdp"]["mode"] == 1
@@ -117,32 +108,33 @@ def test_a_bad_module_option_stops_the_daemon(rig, daemon, option):
     assert status and "labelplane: b" in output
 
 
-def test_an_empty_pool_withholds_until_a_label_is_free(rig, usual_zebra_afterwards):
+@pytest.mark.parametrize("family", [LU4, LCU4], ids=repr)
+def test_an_empty_pool_withholds_until_a_label_is_free(rig, family, fresh_daemons_afterwards):
     rig.dut.stop("bgpd")
     rig.dut.configure("mpls label dynamic-block 5000 5001")
     rig.dut.start("bgpd")
     sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
     prefixes = [f"11.0.{third}.0/24" for third in range(3)]
     for prefix in prefixes[:2]:
-        sender.announce(LU4, wire.nlri(LU4, prefix, [100]), B[1])
-        client.expect(LU4, prefix)
+        sender.announce(family, wire.nlri(family, prefix, [100]), B[1])
+        client.expect(family, prefix)
 
-    sender.announce(LU4, wire.nlri(LU4, prefixes[2], [100]), B[1])
+    sender.announce(family, wire.nlri(family, prefixes[2], [100]), B[1])
     wait_for(lambda: rig.log_lines(f"{prefixes[2]} is withheld"))
-    assert rig.paths(LU4, prefixes[2])[0]["localLabelState"] == "unavailable"
-    assert not client.route(LU4, prefixes[2])
+    assert rig.paths(family, prefixes[2])[0]["localLabelState"] == "unavailable"
+    assert not client.route(family, prefixes[2])
 
-    freed = client.labels(LU4, prefixes[0])
-    sender.withdraw(LU4, wire.nlri(LU4, prefixes[0]))
-    client.expect(LU4, prefixes[2], freed)
+    freed = client.labels(family, prefixes[0])
+    sender.withdraw(family, wire.nlri(family, prefixes[0]))
+    client.expect(family, prefixes[2], freed)
 
 
-def test_the_instance_may_go_while_labels_are_pending(rig, usual_zebra_afterwards):
+def test_the_instance_may_go_while_labels_are_pending(rig, fresh_daemons_afterwards):
     rig.dut.stop("bgpd")
     rig.dut.configure("mpls label dynamic-block 5000 5009")
     rig.dut.start("bgpd")
     sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
-    for family in LU4, VPN4:
+    for family in LCU4, LU4, VPN4:
         nlri = [wire.nlri(family, f"11.0.{i}.0/24", [100 + i]) for i in range(100)]
         sender.announce(family, b"".join(nlri), B[1])
     wait_for(lambda: rig.terms(client, VPN4)["withheld"])

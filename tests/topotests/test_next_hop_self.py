@@ -4,19 +4,17 @@
 import pytest
 
 from kit import wire
-from kit.rig import B, BGP, C, CLIENT, DUT, INSIDE, OTHER, PREFIX, SELF
+from kit.rig import B, BGP, C, CLIENT, DUT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, ROUTE, SELF
 from kit.waiting import wait_equal, wait_for
-from kit.wire import LU4, LU6, VPN4
+from kit.wire import LU4, LU6, U4, VPN4, VPN6
 
-# Next hops that are not on a link, and where their tunnels lead.
-FAR = {1: "192.0.2.2", 2: "2001:db8:ff::2"}
-FAR_HOST = {1: "192.0.2.2/32", 2: "2001:db8:ff::2/128"}
-ROUTE = {1: "ip route", 2: "ipv6 route"}
+# In the transport families a next hop resolves by color: see test_color_resolution.py.
+uncolored = pytest.mark.parametrize("family", wire.UNCOLORED, ids=repr)
 
 
 def local_label(client, family, prefix):
     route = client.expect(family, prefix)
-    assert route.next_hop == DUT[family.afi]
+    assert route.next_hop == DUT[1 if family.is_transport else family.afi]
     [label] = route.labels
     return label
 
@@ -63,6 +61,7 @@ def test_implicit_null_makes_the_local_label_pop(rig):
     rig.expect_forwarding(rig.b, INSIDE[1], [local_label(client, LU4, PREFIX[1])], [])
 
 
+@uncolored
 def test_the_tunnel_goes_on_top_and_is_followed(rig, family):
     afi, prefix = family.afi, PREFIX[family.afi]
     tunnel = f"{ROUTE[afi]} {FAR_HOST[afi]} {B[afi]} label 16002"
@@ -81,6 +80,7 @@ def test_the_tunnel_goes_on_top_and_is_followed(rig, family):
     rig.expect_forwarding(rig.c, INSIDE[afi], [label], [17002, 17003, 100, 200])
 
 
+@uncolored
 def test_the_route_is_withheld_while_its_next_hop_is_unreachable(rig, family):
     afi, prefix = family.afi, PREFIX[family.afi]
     tunnel = f"{ROUTE[afi]} {FAR_HOST[afi]} {B[afi]} label 16002"
@@ -96,6 +96,7 @@ def test_the_route_is_withheld_while_its_next_hop_is_unreachable(rig, family):
     wait_equal(rig.dut.labels, {})
 
 
+@uncolored
 def test_a_label_change_underneath_reaches_the_packets(rig, family):
     """The next hop is reached over another labeled BGP route, which is never withdrawn."""
     afi, prefix = family.afi, PREFIX[family.afi]
@@ -106,7 +107,7 @@ def test_a_label_change_underneath_reaches_the_packets(rig, family):
         sender.announce(transport, wire.nlri(transport, FAR_HOST[afi], [outer]), B[afi])
         wanted = [100] if outer == 3 else [outer, 100]
         rig.expect_forwarding(rig.b, INSIDE[afi], [local_label(client, family, prefix)], wanted)
-        if not family.has_rd:
+        if family.makes_ip_routes:
             rig.expect_forwarding(rig.b, INSIDE[afi], [], wanted)
     assert client.withdrawals() == []
 
@@ -229,8 +230,7 @@ def test_a_label_index_gives_the_label(rig):
     """RFC 8669."""
     rig.set("mpls label global-block 20000 21000")
     sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
-    prefix_sid = wire.attribute(0xC0, 40, bytes.fromhex("01 0007 00 0000 00000005"))
-    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), B[1], more=prefix_sid)
+    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), B[1], more=wire.label_index(5))
     client.expect(LU4, PREFIX[1], [20005])
     rig.expect_forwarding(rig.b, INSIDE[1], [20005], [100])
 
@@ -242,3 +242,78 @@ def test_an_imported_vpn_route_pushes_its_stack(rig):
     target = wire.attribute(0xC0, 16, bytes.fromhex("0002 fde8 00000009"))
     rig.peer(count=16).announce(VPN4, wire.nlri(VPN4, PREFIX[1], [100, 200]), FAR[1], more=target)
     rig.expect_forwarding(rig.b, INSIDE[1], [], [16002, 100, 200])
+
+
+@pytest.mark.parametrize("line, more, label", [
+    (f"mpls label bind {PREFIX[1]} 7000", b"", 7000),
+    ("mpls label global-block 20000 21000", wire.label_index(5), 20005),
+], ids=["configured", "index"])
+def test_a_fixed_label_follows_its_route(rig, line, more, label):
+    rig.set(line)
+    rig.set(f"ip route {FAR_HOST[1]} {B[1]} label 16002")
+    sender, client = rig.peer(CLIENT, count=16), rig.peer(CLIENT, SELF)
+    for stack in [100, 200], [100, 300], [102]:
+        sender.announce(LU4, wire.nlri(LU4, PREFIX[1], stack), FAR[1], more=more)
+        client.expect(LU4, PREFIX[1], [label])
+        rig.expect_forwarding(rig.b, INSIDE[1], [label], [16002, *stack])
+
+    sender.withdraw(LU4, wire.nlri(LU4, PREFIX[1]))
+    rig.expect_drop("unknownLabel", INSIDE[1], [label])
+
+
+@pytest.mark.parametrize("family", [LU6, VPN6], ids=repr)
+def test_an_unchanged_next_hop_does_not_get_our_link_local_address(rig, family):
+    sender, outside = rig.peer(afi=2), rig.peer("attribute-unchanged next-hop", asn=64500, afi=2)
+    sender.announce(family, wire.nlri(family, PREFIX[2], [100]), B[2])
+    reach = outside.expect(family, PREFIX[2], [100]).attributes[wire.MP_REACH]
+    assert reach[3] == (24 if family.has_rd else 16)
+
+
+def test_an_unlabeled_second_path_does_not_borrow_the_best_paths_label(rig):
+    labeled, plain = rig.peer(CLIENT), rig.peer(asn=64501, families=[U4])
+    client = rig.peer(CLIENT, "addpath-tx-all-paths", capabilities=wire.add_path())
+    outside = rig.peer(asn=64500)
+    labeled.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), B[1], local_pref=200)
+    outside.expect(LU4, PREFIX[1])
+    plain.announce(U4, wire.nlri(U4, PREFIX[1]), C[1])
+    wait_equal(lambda: sorted(route.labels for route in client.paths(LU4, PREFIX[1]).values()),
+               [[3], [100]])
+
+
+def test_beside_a_tunnel_no_labeled_packet_takes_plain_ip(rig):
+    rig.set(f"ip route {FAR_HOST[1]} {B[1]} label 16002")
+    rig.set(f"ip route {FAR_HOST[1]} {C[1]}")
+    sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
+    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), FAR[1])
+    for labels in [], [local_label(client, LU4, PREFIX[1])]:
+        wait_equal(lambda: rig.a.spread([rig.b, rig.c], INSIDE[1], labels), [{(16002, 100)}, set()])
+
+
+def test_a_tunnel_whose_gateway_is_onlink(rig):
+    rig.b.host.ip("address replace 10.9.9.9/32 dev eth0")
+    rig.set(f"ip route {FAR_HOST[1]} 10.9.9.9 eth1 label 16002 onlink")
+    sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
+    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), FAR[1])
+    rig.expect_local_label(client, LU4, PREFIX[1], rig.b, [16002, 100])
+
+
+def test_a_freed_label_does_not_go_to_the_next_route(rig):
+    """A neighbor may still be sending it."""
+    sender, outside = rig.peer(), rig.peer(asn=64500)
+    sender.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [100]), B[1])
+    freed = local_label(outside, VPN4, PREFIX[1])
+    sender.withdraw(VPN4, wire.nlri(VPN4, PREFIX[1]))
+    outside.expect_gone(VPN4, PREFIX[1])
+    sender.announce(VPN4, wire.nlri(VPN4, OTHER[1], [200]), C[1])
+    assert local_label(outside, VPN4, OTHER[1]) != freed
+
+
+def test_a_stale_route_follows_its_tunnel(rig):
+    sender = rig.peer(CLIENT, session=["graceful-restart"], capabilities=wire.graceful_restart())
+    client = rig.peer(CLIENT, SELF)
+    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), sender.address)
+    label = rig.expect_local_label(client, LU4, PREFIX[1], rig.a, [100])
+    sender.close()
+    rig.expect_path(LU4, PREFIX[1], stale=True)
+    rig.set(f"ip route {sender.address}/32 {B[1]} label 16002")
+    rig.expect_forwarding(rig.b, INSIDE[1], [label], [16002, 100])

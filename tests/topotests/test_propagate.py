@@ -110,6 +110,7 @@ def originate(rig, family, prefix, route_map):
                 f"network {prefix} route-map {route_map}")
 
 
+@pytest.mark.parametrize("family", wire.UNCOLORED, ids=repr)
 def test_a_route_map_sets_the_stack_of_our_own_route(rig, family):
     prefix = PREFIX[family.afi]
     able, unable = rig.peer(count=16), rig.peer()

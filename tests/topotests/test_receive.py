@@ -120,7 +120,7 @@ def test_a_new_stack_replaces_the_old(rig, family):
     for labels in [100, 200], [100, 201], [100], [100, 200, 300]:
         sender.announce(family, wire.nlri(family, prefix, labels), B[family.afi])
         client.expect(family, prefix, labels)
-        if not family.has_rd:
+        if family.makes_ip_routes:
             rig.expect_forwarding(rig.b, INSIDE[family.afi], [], labels)
     assert rig.stacks(family, prefix) == [[100, 200, 300]]
 
@@ -195,3 +195,11 @@ def test_soft_reconfiguration_keeps_the_stack(rig, family):
     rig.expect_stacks(family, first, [100, 200])
     rig.expect_stacks(family, second)
     assert not sender.received(wire.ROUTE_REFRESH)
+
+
+def test_filtered_routes_can_be_shown_in_detail(rig, family):
+    rig.route_map("IN", "match label-stack-depth 2")
+    sender = rig.peer("soft-reconfiguration inbound", "route-map IN in")
+    sender.announce(family, wire.nlri(family, PREFIX[family.afi], [100]), B[family.afi])
+    command = f"show bgp {family.command} neighbors {sender.address} received-routes detail"
+    assert wait_for(lambda: PREFIX[family.afi] in rig.dut.vtysh(command))

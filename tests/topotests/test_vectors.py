@@ -22,14 +22,14 @@ def vector(name):
 
 def freertr_sessions():
     """For each OPEN of a family that we carry: the message, and the commented ones after it."""
-    lines = vector("freertr-messages.txt").decode().splitlines()
+    lines = vector("freertr-messages.txt").decode().splitlines()[:-2]
     sessions = []
     for comment, octets in zip(lines[::2], map(bytes.fromhex, lines[1::2])):
         if comment.startswith("# OPEN"):
             sessions.append((comment, octets, []))
         else:
             sessions[-1][2].append((comment, octets))
-    return [session[1:] for session in sessions if "labeled unicast" in session[0]]
+    return [session[1:] for session in sessions if "AFI 16399" not in session[0]]
 
 
 def test_freertr(rig):
@@ -54,9 +54,18 @@ def test_freertr(rig):
             else:
                 labels = re.search(r"labels? ([\d/]+)", comment)[1]
                 rig.expect_stacks(family, prefix, [int(label) for label in labels.split("/")])
+                if family.is_ct:
+                    assert rig.paths(family, prefix, int(re.search(r"target 0:(\d+)", comment)[1]))
             checked += 1
         assert peer.is_up()
-    assert checked == 18
+    assert checked == 25
+
+
+def test_freertrs_wrapped_length_is_not_accepted(rig):
+    peer = rig.peer(asn=64497, count=16)
+    peer.send(vector("freertr-messages.txt").decode().splitlines()[-1])
+    assert peer.notification() == (3, 9)
+    assert rig.dut.json("show bgp ipv6 transport").get("totalPaths", 0) == 0
 
 
 def tcp_payloads(capture, source):

@@ -7,14 +7,15 @@
 
 #include "codec/nlri.h"
 
-static const struct lp_nlri_layout ipv4 = { false, 32 }, ipv6 = { false, 128 };
-static const struct lp_nlri_layout vpnv4 = { true, 32 }, vpnv6 = { true, 128 };
+static const struct lp_nlri_layout ipv4 = { 0, 32, false }, ipv6 = { 0, 128, false };
+static const struct lp_nlri_layout vpnv4 = { 8, 32, false }, vpnv6 = { 8, 128, false };
+static const struct lp_nlri_layout lcu4 = { 4, 32, true }, lcu6 = { 4, 128, true };
 
 struct vector {
 	const struct lp_nlri_layout *layout;
 	enum lp_reading reading;
 	const char *octets;
-	/* The labels, the RD and the prefix. */
+	/* The labels, the key and the prefix. */
 	const char *meaning;
 };
 
@@ -25,8 +26,8 @@ static const char *describe(const struct lp_nlri *nlri, const struct lp_nlri_lay
 
 	inet_ntop(layout->address_bits == 32 ? AF_INET : AF_INET6, nlri->prefix, address,
 		  sizeof(address));
-	if (layout->rd)
-		snprintf(rd, sizeof(rd), "%u:%u ", nlri->rd[2] << 8 | nlri->rd[3], nlri->rd[7]);
+	if (layout->key_size)
+		snprintf(rd, sizeof(rd), "%u:%u ", nlri->key[2] << 8 | nlri->key[3], nlri->key[7]);
 	snprintf(text, sizeof(text), "[%s] %s%s/%u%s", lp_stack_format(&nlri->stack, labels), rd,
 		 address, nlri->prefix_bits, nlri->unexpected_stack ? " !" : "");
 	return text;
@@ -61,6 +62,19 @@ static void both_directions(void **state)
 		{ &ipv4, LP_READ_STACK,
 		  "ff 000100 000110 000120 000130 000140 000150 000160 000170 000180 000191 0a02",
 		  "[16/17/18/19/20/21/22/23/24/25] 10.2.0.0/15" },
+		{ &lcu4, LP_READ_SINGLE, "58 000641 00000064 c0000201",
+		  "[100] 0:100 192.0.2.1/32" },
+		/* 239 bits, 240, and the most that there can be. */
+		{ &lcu6, LP_READ_STACK,
+		  "ef 000100 000110 000120 000131 00000064 20010db800000000000000000002",
+		  "[16/17/18/19] 0:100 2001:db8::2:0/111" },
+		{ &lcu6, LP_READ_STACK,
+		  "f0f0 000100 000110 000120 000131 00000064 20010db800000000000000000001",
+		  "[16/17/18/19] 0:100 2001:db8::1:0/112" },
+		{ &lcu6, LP_READ_STACK,
+		  "f220 000100 000110 000120 000130 000140 000150 000160 000170 000180 000190 0001a0"
+		  " 0001b0 0001c0 0001d0 0001e0 0001f1 00000064 20010db8000000000000000000000001",
+		  "[16/17/18/19/20/21/22/23/24/25/26/27/28/29/30/31] 0:100 2001:db8::1/128" },
 	};
 	uint8_t out[LP_NLRI_MAX_SIZE];
 	struct lp_nlri nlri;
@@ -84,6 +98,8 @@ static void what_we_read_but_never_write(void **state)
 		{ &ipv4, LP_READ_SINGLE, "50 000640 000c81 c0000201", "[100/200] 192.0.2.1/32 !" },
 		/* A legacy peer's lone label without the S bit. */
 		{ &ipv4, LP_READ_LEGACY, "30 000640 c63364", "[100] 198.51.100.0/24" },
+		/* The long form of a short length. */
+		{ &lcu4, LP_READ_SINGLE, "f040 000641 00000064 0a", "[100] 0:100 10.0.0.0/8" },
 		/* Reserved bits, and bits beyond the prefix. */
 		{ &ipv4, LP_READ_STACK, "50 00064e 000c8f c0000201", "[100/200] 192.0.2.1/32" },
 		{ &ipv4, LP_READ_SINGLE, "21 000641 0aff", "[100] 10.128.0.0/9" },
@@ -101,6 +117,9 @@ static void malformed(void **state)
 	static const struct vector vectors[] = {
 		{ &ipv4, LP_READ_SINGLE, "", "overruns" },
 		{ &ipv4, LP_READ_SINGLE, "38 000641 c00002", "overruns" },
+		{ &lcu4, LP_READ_SINGLE, "f0", "overruns" },
+		{ &lcu4, LP_READ_SINGLE, "ffff 000641 00000064", "overruns" },
+		{ &lcu4, LP_READ_SINGLE, "30 000641 000064", "too short" },
 		{ &ipv4, LP_READ_SINGLE, "00", "too short" },
 		{ &ipv4, LP_READ_SINGLE, "17 000641", "too short" },
 		{ &vpnv4, LP_READ_SINGLE, "38 000641 c0000201", "too short" },
@@ -153,7 +172,7 @@ static void withdrawals(void **state)
 
 static void a_withdrawal_is_written_with_0x800000(void **state)
 {
-	struct lp_nlri nlri = { .rd = { [7] = 1 }, .prefix_bits = 8, .prefix = { 10 } };
+	struct lp_nlri nlri = { .key = { [7] = 1 }, .prefix_bits = 8, .prefix = { 10 } };
 	uint8_t out[LP_NLRI_MAX_SIZE];
 	size_t size = lp_nlri_write(out, &vpnv4, &nlri);
 

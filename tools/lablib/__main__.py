@@ -24,7 +24,7 @@ def _up(name: str) -> None:
     network.up(lab)
     print(lab.diagram)
     print(f"Up: {', '.join(node for node in network.nodes if node != WIRES)}.")
-    print(f'Try "tools/lab vtysh {lab.routers[0]}". The logs are in {network.folder}.')
+    print(f'Try "tools/lab vtysh {next(iter(lab.routers))}". The logs are in {network.folder}.')
 
 
 def _demo(name: str) -> None:

@@ -22,12 +22,14 @@ def _show_hops(network: Network, lab: Lab, address: str) -> None:
         raise LabError(f"{address} has stopped answering")
 
     _heading(f"A ping to {address}, as captured on each link")
+    parallel = len({(left.node, right.node) for left, right in lab.links}) < len(lab.links)
     for (left, right), capture in zip(lab.links, captures):
         frame = capture.find(marker, 0)
         capture.close()
         if frame:
             stack = "  ".join(f"{entry.label} (ttl {entry.ttl})" for entry in frame.stack)
-            print(f"{left.node:>6} -> {right.node:<6} {stack or 'no label'}")
+            link = f"{left.interface:<8}" if parallel else ""
+            print(f"{left.node:>6} -> {right.node:<6} {link}{stack or 'no label'}")
 
 
 def run(network: Network, lab: Lab) -> None:

@@ -58,20 +58,28 @@ class Lab:
     # XDP hides labeled frames from captures on a router, so each link has a bridge to capture on.
     bridged: bool
     hosts: dict[str, Host]
-    routers: list[str]
+    # Each one's frr.conf.
+    routers: dict[str, Path]
     demo: dict[str, Any]
+    replacements: dict[str, str]
 
-    def config(self, router: str) -> Path:
-        return self.folder / router / "frr.conf"
+    def config(self, router: str) -> str:
+        text = self.routers[router].read_text("utf-8", errors="replace")
+        return _replaced(text, self.replacements)
 
     def daemons(self, router: str) -> dict[str, list[str]]:
         """The daemons that a router needs, with their options."""
-        text = self.config(router).read_text("ascii", errors="replace")
         return {
             name: ["-M", "labelplane"] if name in WITH_MODULE else []
             for name, line in DAEMONS.items()
-            if re.search(line, text, re.MULTILINE)
+            if re.search(line, self.config(router), re.MULTILINE)
         }
+
+
+def _replaced(text: str, replacements: dict[str, str]) -> str:
+    for old, new in replacements.items():
+        text = text.replace(old, new)
+    return text
 
 
 def _link(text: str, nodes: list[str]) -> tuple[End, End]:
@@ -86,9 +94,13 @@ def _link(text: str, nodes: list[str]) -> tuple[End, End]:
 
 def load(folder: Path) -> Lab:
     file = folder / "lab.toml"
-    routers = sorted(config.parent.name for config in folder.glob("*/frr.conf"))
     try:
         data = tomllib.loads(file.read_text("utf-8-sig"))
+        base = LABS / data["based_on"] if "based_on" in data else folder
+        replacements = data.get("replace", {})
+        inherited = _replaced((base / file.name).read_text("utf-8-sig"), replacements)
+        data = tomllib.loads(inherited) | data
+        routers = {each.parent.name: each for each in sorted(base.glob("*/frr.conf"))}
         hosts = {
             name: Host(host.get("addresses", []), host.get("gateways", []))
             for name, host in data.get("hosts", {}).items()
@@ -102,6 +114,7 @@ def load(folder: Path) -> Lab:
             hosts=hosts,
             routers=routers,
             demo=data.get("demo", {}),
+            replacements=replacements,
         )
     except (OSError, ValueError) as error:
         raise LabError(f"{file}: {error}") from error

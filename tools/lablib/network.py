@@ -112,7 +112,7 @@ class Network:
         node = self.nodes[name]
         logs = self.folder / name
         logs.mkdir()
-        node.run("cp", str(lab.config(name)), "/etc/frr/frr.conf")
+        node.run("tee", "/etc/frr/frr.conf", text=lab.config(name))
         node.run("tee", "/etc/frr/vtysh.conf", text="service integrated-vtysh-config\n")
         for daemon, options in lab.daemons(name).items():
             options = ["-M", zebra_module] if daemon == "zebra" else options
@@ -121,4 +121,4 @@ class Network:
         status, output = node.attempt("vtysh", "--boot")
         if status:
             complaints = [line for line in output.splitlines() if not line.startswith(NOISE)]
-            raise LabError("\n".join([f"{lab.config(name)}:", *dict.fromkeys(complaints)]))
+            raise LabError("\n".join([f"{lab.routers[name]}:", *dict.fromkeys(complaints)]))

@@ -15,8 +15,9 @@ ONE_ROUTER = Path(__file__).resolve().parents[1] / "one-router"
 
 @pytest.fixture(scope="module")
 def topology(request):
-    lab = model.find(str(getattr(request.module, "LAB", ONE_ROUTER)))
-    running = Topology(lab, request.module.__name__)
+    """A module can also run in several labs, by parametrizing this fixture."""
+    name = getattr(request, "param", getattr(request.module, "LAB", ONE_ROUTER))
+    running = Topology(model.find(str(name)), request.module.__name__)
     yield running
     running.stop()
 
@@ -31,3 +32,16 @@ def rig(topology):
 @pytest.fixture(params=wire.FAMILIES, ids=repr)
 def family(request):
     return request.param
+
+
+@pytest.fixture(params=wire.TRANSPORT, ids=repr)
+def transport(request):
+    return request.param
+
+
+@pytest.fixture
+def fresh_daemons_afterwards(rig):
+    """They start from the saved configuration."""
+    yield
+    rig.restart("zebra")
+    rig.restart("bgpd")

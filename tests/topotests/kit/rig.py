@@ -2,6 +2,7 @@
 """The one-router lab, with scripted neighbors on host a, and b and c as next hops."""
 
 import itertools
+import signal
 
 from kit import wire
 from kit.packets import Port
@@ -18,6 +19,10 @@ DUT = {1: "10.0.0.1", 2: "2001:db8::1"}
 PREFIX = {1: "198.51.100.0/24", 2: "2001:db8:100::/48"}
 INSIDE = {1: "198.51.100.7", 2: "2001:db8:100::7"}
 OTHER = {1: "203.0.113.0/24", 2: "2001:db8:200::/48"}
+# Next hops that are not on a link.
+FAR = {1: "192.0.2.2", 2: "2001:db8:ff::2"}
+FAR_HOST = {1: "192.0.2.2/32", 2: "2001:db8:ff::2/128"}
+ROUTE = {1: "ip route", 2: "ipv6 route"}
 
 CLIENT = "route-reflector-client"
 STACKS = "multiple-labels"
@@ -50,6 +55,15 @@ class Rig:
 
     def route_map(self, name, *lines):
         self.configure(f"route-map {name} permit 10", *lines, undo=[f"no route-map {name}"])
+
+    def tunnel(self, prefix, color, next_hop, labels):
+        """Returns the line, for a test that removes it."""
+        line = f"transport-tunnel {prefix} color {color} nexthop {next_hop} label {labels}"
+        self.set(BGP, line)
+        return line
+
+    def in_family(self, family, line):
+        self.set(BGP, f"address-family {family.command}", line)
 
     def set_families(self, name, *settings, families=wire.FAMILIES, no=False):
         lines = [BGP]
@@ -89,11 +103,16 @@ class Rig:
     def terms(self, speaker, family):
         return self.about(speaker)["addressFamilyInfo"][family.key]["labelStacks"]
 
-    def paths(self, family, prefix):
+    def paths(self, family, prefix, color=None):
         found = self.dut.json(f"show bgp {family.command} {prefix}")
-        if family.has_rd:
-            found = next(iter(found.values()), {})
-        return found.get("paths", [])
+        tables = found.values() if family.has_rd or family.is_lcu else [found]
+        return [path for table in tables for path in table.get("paths", [])
+                if color in (None, path.get("color"))]
+
+    def expect_path(self, family, prefix, color=None, **wanted):
+        """Waits until its first path has those values, where None is for a missing key."""
+        wait_equal(lambda: [{key: path.get(key) for key in wanted}
+                            for path in self.paths(family, prefix, color)[:1]], [wanted])
 
     def stacks(self, family, prefix):
         return sorted(path.get("remoteLabels") for path in self.paths(family, prefix))
@@ -105,6 +124,13 @@ class Rig:
         """A packet from a with those labels leaves for that port with the wanted ones."""
         wait_equal(lambda: self.a.labels_at(to, destination, labels), wanted)
 
+    def expect_local_label(self, client, family, route, to, wanted):
+        """Packets with whatever label the client now has leave with the wanted ones."""
+        wait_equal(lambda: self.a.labels_at(to, INSIDE[1], client.expect(family, route).labels),
+                   wanted)
+        [label] = client.labels(family, route)
+        return label
+
     def expect_drop(self, reason, destination, labels):
         before = self.dut.drops(reason)
 
@@ -113,6 +139,10 @@ class Rig:
             return self.dut.drops(reason) > before
 
         wait_for(dropped)
+
+    def restart(self, daemon, options="-M labelplane", how=signal.SIGTERM):
+        self.dut.stop(daemon, how)
+        self.dut.start(daemon, options)
 
     def log_lines(self, text, daemon="bgpd"):
         """Those of this test."""

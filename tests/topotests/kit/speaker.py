@@ -53,7 +53,12 @@ class Speaker:
     def send(self, data):
         self.socket.sendall(wire.octets(data))
 
-    def announce(self, family, nlri, next_hop, local_pref=100, more=b""):
+    def announce(self, family, nlri, next_hop, local_pref=100, more=b"", communities=None):
+        """A CT route is red unless its extended communities are given."""
+        if communities is None:
+            communities = wire.class_target(wire.RED) if family.is_ct else b""
+        if communities:
+            more = wire.attribute(0xC0, wire.EXTENDED_COMMUNITIES, communities) + more
         path = b"" if self.internal else struct.pack("!BBI", 2, 1, self.asn)
         attributes = wire.attribute(0x40, 1, b"\0") + wire.attribute(0x40, 2, path)
         if self.internal:
@@ -62,6 +67,14 @@ class Speaker:
 
     def withdraw(self, family, nlri):
         self.send(wire.update(wire.mp_unreach(family, nlri)))
+
+    def announce_colored(self, family, prefix, color, labels, next_hop, communities=b"", **options):
+        communities += wire.class_target(color) if family.is_ct else b""
+        self.announce(family, wire.nlri(family, prefix, labels, color=color), next_hop,
+                      communities=communities, **options)
+
+    def withdraw_colored(self, family, prefix, color):
+        self.withdraw(family, wire.nlri(family, prefix, color=color))
 
     def end_of_rib(self, family):
         self.withdraw(family, b"")

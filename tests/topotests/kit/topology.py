@@ -119,7 +119,9 @@ class Topology:
             gear = self.topogen.gears[name]
             daemons = [(DAEMON_IDS[daemon], " ".join(options))
                        for daemon, options in lab.daemons(name).items()]
-            gear.load_frr_config(str(lab.config(name)), daemons)
+            config = Path(gear.gearlogdir) / "lab.conf"
+            config.write_text(lab.config(name))
+            gear.load_frr_config(str(config), daemons)
             self.nodes[name] = Router(gear)
         self.topogen.start_router()
 

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""BGP messages, written from RFC 4271, 4760, 7911 and 8277. It shares nothing with codec/."""
+"""BGP messages, written from their specifications. It shares nothing with codec/."""
 
 import struct
 from collections import namedtuple
 from ipaddress import ip_address, ip_network
 
 OPEN, UPDATE, NOTIFICATION, KEEPALIVE, ROUTE_REFRESH = 1, 2, 3, 4, 5
-MP_REACH, MP_UNREACH = 14, 15
+MP_REACH, MP_UNREACH, EXTENDED_COMMUNITIES, PREFIX_SID = 14, 15, 16, 40
 MULTIPLE_LABELS, ADD_PATH = 8, 69
 
 
@@ -19,7 +19,23 @@ class Family(namedtuple("Family", "afi safi command key")):
 
     @property
     def has_rd(self):
-        return self.safi == 128
+        return self.safi in (128, 76)
+
+    @property
+    def is_lcu(self):
+        return "labeled-colored" in self.command
+
+    @property
+    def is_ct(self):
+        return self.safi == 76
+
+    @property
+    def is_transport(self):
+        return self.is_lcu or self.is_ct
+
+    @property
+    def makes_ip_routes(self):
+        return self.safi in (1, 4)
 
     def __repr__(self):
         return self.key
@@ -29,9 +45,36 @@ LU4 = Family(1, 4, "ipv4 labeled-unicast", "ipv4LabeledUnicast")
 LU6 = Family(2, 4, "ipv6 labeled-unicast", "ipv6LabeledUnicast")
 VPN4 = Family(1, 128, "ipv4 vpn", "ipv4Vpn")
 VPN6 = Family(2, 128, "ipv6 vpn", "ipv6Vpn")
-FAMILIES = [LU4, LU6, VPN4, VPN6]
+LCU4 = Family(1, 241, "ipv4 labeled-colored", "ipv4LabeledColored")
+LCU6 = Family(2, 241, "ipv6 labeled-colored", "ipv6LabeledColored")
+CT4 = Family(1, 76, "ipv4 transport", "ipv4Transport")
+CT6 = Family(2, 76, "ipv6 transport", "ipv6Transport")
+TRANSPORT = [LCU4, LCU6, CT4, CT6]
+UNCOLORED = [LU4, LU6, VPN4, VPN6]
+FAMILIES = UNCOLORED + TRANSPORT
+U4 = Family(1, 1, "ipv4 unicast", "ipv4Unicast")
+U6 = Family(2, 1, "ipv6 unicast", "ipv6Unicast")
 
 RD = "65000:1"
+# The color of a transport route, unless a test says otherwise. A CT route's RD ends with it.
+RED, BLUE, GREEN = 100, 200, 300
+
+
+def colored(prefix, color):
+    """What a speaker calls a transport route."""
+    return prefix if color == RED else f"{prefix} in {color}"
+
+
+def class_target(color, transitive=True):
+    return struct.pack("!BBxxI", 0x0A if transitive else 0x4A, 2, color)
+
+
+def color_community(color, color_only=0):
+    return struct.pack("!BBHI", 3, 0x0B, color_only << 14, color)
+
+
+def label_index(index):
+    return attribute(0xC0, PREFIX_SID, struct.pack("!BHxHI", 1, 7, 0, index))
 
 
 def octets(data):
@@ -100,7 +143,10 @@ def attributes(update_body):
 
 
 def mp_reach(family, next_hop, nlri):
-    address = (bytes(8) if family.has_rd else b"") + ip_address(next_hop).packed
+    """A next hop that is given as octets goes out as it is."""
+    address = next_hop
+    if isinstance(next_hop, str):
+        address = (bytes(8) if family.has_rd else b"") + ip_address(next_hop).packed
     value = family.code + bytes([len(address)]) + address + b"\0" + octets(nlri)
     return attribute(0x80, MP_REACH, value)
 
@@ -109,17 +155,25 @@ def mp_unreach(family, nlri):
     return attribute(0x80, MP_UNREACH, family.code + octets(nlri))
 
 
-def nlri(family, prefix, labels=None, path_id=None):
+def nlri(family, prefix, labels=None, path_id=None, color=RED):
     """A withdrawal if there are no labels."""
     fields = [label << 4 for label in labels] if labels else [0x800000]
     fields[-1] |= bool(labels)
     head = b"".join(field.to_bytes(3) for field in fields)
-    if family.has_rd:
+    if family.safi == 1:
+        head = b""
+    elif family.is_lcu:
+        head += color.to_bytes(4)
+    elif family.is_ct:
+        head += struct.pack("!HHI", 0, 65000, color)
+    elif family.has_rd:
         head += struct.pack("!HHI", 0, *map(int, RD.split(":")))
     network = ip_network(prefix)
     tail = network.network_address.packed[:(network.prefixlen + 7) // 8]
     identifier = b"" if path_id is None else path_id.to_bytes(4)
-    return identifier + bytes([8 * len(head) + network.prefixlen]) + head + tail
+    bits = 8 * len(head) + network.prefixlen
+    length = (0xF000 | bits).to_bytes(2) if family.is_lcu and bits >= 240 else bytes([bits])
+    return identifier + length + head + tail
 
 
 Nlri = namedtuple("Nlri", "octets path_id labels prefix")
@@ -130,15 +184,19 @@ def read_nlri(family, data, withdrawn, with_path_id):
         path_id = None
         if with_path_id:
             path_id, data = int.from_bytes(data[:4]), data[4:]
-        size = 1 + (data[0] + 7) // 8
+        start = 2 if family.is_lcu and data[0] >= 0xF0 else 1
+        length = int.from_bytes(data[:start]) & 0xFFF
+        size = start + (length + 7) // 8
         whole, data = data[:size], data[size:]
         assert len(whole) == size, "an NLRI overruns its attribute"
 
-        labels, rest, bottom = [], whole[1:], False
+        labels, rest, bottom = [], whole[start:], family.safi == 1
         while not bottom:
             labels.append(int.from_bytes(rest[:3]) >> 4)
             bottom, rest = withdrawn or rest[2] & 1, rest[3:]
-        rest = rest[8:] if family.has_rd else rest
-        bits = whole[0] - 8 * (size - 1 - len(rest))
+        key_size = 8 if family.has_rd else 4 if family.is_lcu else 0
+        key, rest = rest[:key_size], rest[key_size:]
+        color = int.from_bytes(key[6:] if family.is_ct else key) if family.is_transport else RED
+        bits = length - 8 * (size - start - len(rest))
         address = ip_address(rest.ljust(4 if family.afi == 1 else 16, b"\0"))
-        yield Nlri(whole, path_id, labels, f"{address}/{bits}")
+        yield Nlri(whole, path_id, labels, colored(f"{address}/{bits}", color))

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/routemap.h"
+
+#define MATCH(name) "/frr-route-map:lib/route-map/entry/match-condition" LP_MATCH_NODE(name)
+#define SET(name)   "/frr-route-map:lib/route-map/entry/set-action" LP_SET_NODE(name)
+
+/* Neither can fail: the rules are installed, and the model has checked their text. */
+void lp_add_match(const struct lyd_node *node, const struct route_map_rule_cmd *rule,
+		  const char *text)
+{
+	struct routemap_hook_context *context = nb_running_get_entry(node, NULL, true);
+
+	context->rhc_mhook = generic_match_delete;
+	context->rhc_rule = rule->str;
+	context->rhc_event = RMAP_EVENT_MATCH_DELETED;
+	route_map_add_match(context->rhc_rmi, rule->str, text, RMAP_EVENT_MATCH_ADDED);
+}
+
+void lp_add_set(const struct lyd_node *node, const struct route_map_rule_cmd *rule,
+		const char *text)
+{
+	struct routemap_hook_context *context = nb_running_get_entry(node, NULL, true);
+
+	context->rhc_shook = generic_set_delete;
+	context->rhc_rule = rule->str;
+	context->rhc_event = RMAP_EVENT_SET_DELETED;
+	route_map_add_set(context->rhc_rmi, rule->str, text);
+}
+
+void lp_rule_free(void *rule)
+{
+	XFREE(MTYPE_ROUTE_MAP_COMPILED, rule);
+}
+
+/* For the parts of a container that apply_finish takes as a whole. */
+static int part_create(struct nb_cb_create_args *args)
+{
+	return NB_OK;
+}
+
+static int part_modify(struct nb_cb_modify_args *args)
+{
+	return NB_OK;
+}
+
+static int part_destroy(struct nb_cb_destroy_args *args)
+{
+	return NB_OK;
+}
+
+/* clang-format off */
+const struct frr_yang_module_info lp_yang_info = {
+	.name = "frr-labelplane",
+	.nodes = {
+		{
+			.xpath = SET("label-stack"),
+			.cbs = {
+				.modify = lp_set_stack_modify,
+				.destroy = lib_route_map_entry_set_destroy,
+				.cli_show = lp_set_stack_show,
+			},
+		},
+		{
+			.xpath = MATCH("label-stack-depth"),
+			.cbs = {
+				.create = part_create,
+				.destroy = lib_route_map_entry_match_destroy,
+				.apply_finish = lp_match_depth_apply,
+				.cli_show = lp_match_depth_show,
+			},
+		},
+		{
+			.xpath = MATCH("label-stack-depth/minimum"),
+			.cbs = { .modify = part_modify },
+		},
+		{
+			.xpath = MATCH("label-stack-depth/maximum"),
+			.cbs = { .modify = part_modify, .destroy = part_destroy },
+		},
+		{
+			.xpath = MATCH("color"),
+			.cbs = {
+				.modify = lp_match_color_modify,
+				.destroy = lib_route_map_entry_match_destroy,
+				.cli_show = lp_match_color_show,
+			},
+		},
+		{
+			.xpath = SET("color"),
+			.cbs = {
+				.modify = lp_set_color_modify,
+				.destroy = lib_route_map_entry_set_destroy,
+				.cli_show = lp_set_color_show,
+			},
+		},
+		{
+			.xpath = NULL,
+		},
+	},
+};
+/* clang-format on */

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/transport/index.h"
+
+#include "bgpd_ext/transport/color.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, LP_INDEX, "Labelplane transport prefix");
+
+PREDECL_HASH(prefixes);
+
+/* One for all colors, which keeps the index small beside the routes. */
+struct entry {
+	struct prefixes_item item;
+	/* That of the first route. */
+	const struct prefix *prefix;
+	size_t count;
+	struct lp_class_route routes[];
+};
+
+static int entry_cmp(const struct entry *a, const struct entry *b)
+{
+	return prefix_cmp(a->prefix, b->prefix);
+}
+
+static uint32_t entry_hash(const struct entry *entry)
+{
+	return prefix_hash_key(entry->prefix);
+}
+
+DECLARE_HASH(prefixes, struct entry, item, entry_cmp, entry_hash);
+
+static struct prefixes_head prefixes = INIT_HASH(prefixes);
+
+static struct entry *find(const struct prefix *prefix)
+{
+	return prefixes_find(&prefixes, &(struct entry){ .prefix = prefix });
+}
+
+static void add(struct entry *entry, struct lp_class_route route)
+{
+	size_t count = entry ? entry->count : 0;
+
+	if (entry)
+		prefixes_del(&prefixes, entry);
+	entry = XREALLOC(MTYPE_LP_INDEX, entry, sizeof(*entry) + (count + 1) * sizeof(route));
+	entry->routes[count] = route;
+	entry->count = count + 1;
+	entry->prefix = bgp_dest_get_prefix(entry->routes[0].dest);
+	prefixes_add(&prefixes, entry);
+	bgp_dest_lock_node(route.dest);
+}
+
+static void remove_route(struct entry *entry, struct lp_class_route *route)
+{
+	struct bgp_dest *dest = route->dest;
+
+	*route = entry->routes[--entry->count];
+	if (entry->count) {
+		entry->prefix = bgp_dest_get_prefix(entry->routes[0].dest);
+	} else {
+		prefixes_del(&prefixes, entry);
+		XFREE(MTYPE_LP_INDEX, entry);
+	}
+	bgp_dest_unlock_node(dest);
+}
+
+static bool has_paths(struct bgp_dest *dest)
+{
+	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path; path = path->next)
+		if (!CHECK_FLAG(path->flags, BGP_PATH_REMOVED))
+			return true;
+	return false;
+}
+
+struct lp_index_change lp_index_update(struct bgp_dest *dest, struct bgp_path_info *best)
+{
+	struct entry *entry = find(bgp_dest_get_prefix(dest));
+	struct lp_class_route *route = NULL;
+	struct lp_color color = {};
+
+	for (size_t i = 0; entry && !route && i < entry->count; i++)
+		if (entry->routes[i].dest == dest)
+			route = &entry->routes[i];
+
+	if (best)
+		color = lp_route_color(dest, best->attr);
+	else if (route && has_paths(dest))
+		color = (struct lp_color){ .present = true, .value = route->color };
+
+	struct lp_index_change change = { route, color.present, route ? route->color : 0,
+					  color.value };
+
+	if (route && color.present)
+		*route = (struct lp_class_route){ dest, best, color.value };
+	else if (route)
+		remove_route(entry, route);
+	else if (color.present)
+		add(entry, (struct lp_class_route){ dest, best, color.value });
+	return change;
+}
+
+static struct lp_class_routes routes_of(const struct entry *entry)
+{
+	return (struct lp_class_routes){ entry->routes, entry->routes + entry->count };
+}
+
+struct lp_class_routes lp_index_find(const struct prefix *prefix)
+{
+	const struct entry *entry = find(prefix);
+
+	return entry ? routes_of(entry) : (struct lp_class_routes){};
+}
+
+void lp_index_walk(void (*visit)(struct lp_class_routes routes, void *context), void *context)
+{
+	const struct entry *entry;
+
+	frr_each (prefixes_const, &prefixes, entry)
+		visit(routes_of(entry), context);
+}
+
+bool lp_class_route_beats(const struct lp_class_route *route, struct bgp_path_info *rival)
+{
+	const struct bgp_table *table = bgp_dest_table(route->dest);
+	enum bgp_path_selection_reason reason;
+	char text[PREFIX2STR_BUFFER] = "";
+	int equal;
+
+	/* Its next selection is on its way. */
+	if (!route->best || BGP_PATH_HOLDDOWN(route->best))
+		return false;
+
+	return !rival || bgp_path_info_cmp(table->bgp, route->best, rival, &equal, NULL, false,
+					   text, table->afi, table->safi, &reason);
+}
+
+void lp_index_finish(void)
+{
+	struct entry *entry;
+
+	while ((entry = prefixes_pop(&prefixes))) {
+		for (size_t i = 0; i < entry->count; i++)
+			bgp_dest_unlock_node(entry->routes[i].dest);
+		XFREE(MTYPE_LP_INDEX, entry);
+	}
+}

@@ -1,0 +1,354 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/transport/label.h"
+
+#include "lib/darr.h"
+#include "lib/jhash.h"
+#include "bgpd/bgp_labelpool.h"
+#include "bgpd/bgp_zebra.h"
+
+#include "bgpd_ext/errors.h"
+#include "bgpd_ext/forwarding/binding.h"
+#include "bgpd_ext/forwarding/show.h"
+#include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/transport/color.h"
+#include "bgpd_ext/transport/config.h"
+#include "bgpd_ext/transport/endpoint.h"
+#include "bgpd_ext/transport/index.h"
+#include "include/messages.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, LP_DESTINATION, "Labelplane transport label");
+
+PREDECL_HASH(destinations);
+
+struct destination {
+	struct destinations_item item;
+	uint32_t color;
+	struct prefix prefix;
+
+	/* What neighbors get, or MPLS_LABEL_NONE. It is the LSP's label, if that has one. */
+	uint32_t label;
+	const char *origin;
+	/* Why neighbors get nothing. */
+	const char *problem;
+	struct lp_lsp lsp;
+};
+
+static int destination_cmp(const struct destination *a, const struct destination *b)
+{
+	return numcmp(a->color, b->color) ?: prefix_cmp(&a->prefix, &b->prefix);
+}
+
+static uint32_t destination_hash(const struct destination *destination)
+{
+	return jhash_1word(destination->color, prefix_hash_key(&destination->prefix));
+}
+
+DECLARE_HASH(destinations, struct destination, item, destination_cmp, destination_hash);
+
+static const char no_label[] = "there is no local label";
+
+static struct destinations_head destinations = INIT_HASH(destinations);
+static struct lp_srgb srgb;
+/* A darr of the configured labels that zebra's label manager has granted. */
+static uint32_t *reserved;
+
+static struct destination *find(uint32_t color, const struct prefix *prefix)
+{
+	if (!destinations_count(&destinations))
+		return NULL;
+	return destinations_find(&destinations,
+				 &(struct destination){ .color = color, .prefix = *prefix });
+}
+
+static bool is_reserved(uint32_t label)
+{
+	const uint32_t *each;
+
+	darr_foreach_p (reserved, each)
+		if (*each == label)
+			return true;
+	return false;
+}
+
+/* For what was injected from a route without labels (section 6.1.3), or else MPLS_LABEL_NONE. */
+static uint32_t null_label(const struct bgp_path_info *path)
+{
+	const struct lp_endpoint *endpoint = lp_endpoint_of(path->nexthop);
+	uint64_t flags = path->peer->bgp->flags;
+
+	if (!endpoint || endpoint->key.kind != LP_ENDPOINT_IP_ROUTE ||
+	    CHECK_FLAG(endpoint->cache->flags, BGP_NEXTHOP_LABELED_VALID))
+		return MPLS_LABEL_NONE;
+
+	if (endpoint->key.prefix.family == AF_INET)
+		return CHECK_FLAG(flags, BGP_FLAG_LU_IPV4_EXPLICIT_NULL) ? LP_LABEL_IPV4_NULL
+									 : LP_LABEL_IMPLICIT_NULL;
+	return CHECK_FLAG(flags, BGP_FLAG_LU_IPV6_EXPLICIT_NULL) ? LP_LABEL_IPV6_NULL
+								 : LP_LABEL_IMPLICIT_NULL;
+}
+
+static uint32_t binding_sid(const struct bgp_path_info *path)
+{
+	const struct lp_endpoint *endpoint = lp_endpoint_of(path->nexthop);
+
+	return endpoint && endpoint->key.kind == LP_ENDPOINT_TUNNEL
+		       ? endpoint->resolution.binding_sid
+		       : MPLS_LABEL_NONE;
+}
+
+static uint32_t prefix_sid(const struct bgp_path_info *path)
+{
+	const struct bgp_table *table = bgp_dest_table(path->net);
+	uint32_t index = path->attr->label_index;
+
+	if (lp_config.family[table->afi][table->safi].prefix_sid != LP_PREFIX_SID_PROCESS ||
+	    !CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_PREFIX_SID)) || !srgb.first ||
+	    index > srgb.last - srgb.first)
+		return MPLS_LABEL_NONE;
+	return srgb.first + index;
+}
+
+/* For a label whose meaning is not ours to install. */
+static bool borrow(struct destination *destination, uint32_t label, const char *origin)
+{
+	if (label == MPLS_LABEL_NONE)
+		return false;
+
+	lp_lsp_set_label(&destination->lsp, MPLS_LABEL_NONE);
+	destination->label = label;
+	destination->origin = origin;
+	return true;
+}
+
+static bool fix(struct destination *destination, uint32_t label, const char *origin)
+{
+	if (label == MPLS_LABEL_NONE || !lp_lsp_set_label(&destination->lsp, label))
+		return false;
+
+	destination->label = label;
+	destination->origin = origin;
+	return true;
+}
+
+static void choose_label(struct destination *destination, const struct bgp_path_info *path)
+{
+	uint32_t configured = lp_config_label(destination->color, &destination->prefix);
+
+	if (borrow(destination, null_label(path), "null") ||
+	    (is_reserved(configured) && fix(destination, configured, "configured")) ||
+	    borrow(destination, binding_sid(path), "binding-sid") ||
+	    fix(destination, prefix_sid(path), "prefix-sid"))
+		return;
+
+	if (!lp_lsp_take_label(&destination->lsp, &destination->prefix))
+		destination->problem = no_label;
+	destination->label = destination->lsp.label;
+	destination->origin = "dynamic";
+}
+
+/* Returns whether any route of the destination is left. */
+static bool follow(struct destination *destination)
+{
+	struct lp_class_routes routes = lp_index_find(&destination->prefix);
+	const struct lp_class_route *route;
+	struct bgp_path_info *best = NULL;
+	struct lp_hops hops;
+	bool any = false;
+
+	lp_each_class_route (routes, route) {
+		any |= route->color == destination->color;
+		if (route->color == destination->color && lp_class_route_beats(route, best))
+			best = route->best;
+	}
+
+	lp_hops_init(&hops);
+	if (best && null_label(best) == MPLS_LABEL_NONE)
+		lp_path_resolve(best, true, &hops);
+	else if (best)
+		hops.problem = NULL;
+
+	destination->problem = hops.problem;
+	if (best && !hops.problem)
+		choose_label(destination, best);
+	lp_lsp_set_hops(&destination->lsp, &hops);
+	return any;
+}
+
+static void destination_free(struct destination *destination)
+{
+	destinations_del(&destinations, destination);
+	lp_lsp_finish(&destination->lsp);
+	XFREE(MTYPE_LP_DESTINATION, destination);
+}
+
+static void refresh(struct destination *destination)
+{
+	struct lp_class_routes routes = lp_index_find(&destination->prefix);
+	const struct lp_class_route *route;
+	const char *problem = destination->problem;
+	uint32_t label = destination->label;
+
+	if (!follow(destination)) {
+		destination_free(destination);
+		return;
+	}
+
+	if (label != destination->label || problem != destination->problem)
+		lp_each_class_route (routes, route)
+			if (route->color == destination->color)
+				lp_advertise_again(route->dest);
+}
+
+void lp_destination_label_refresh(uint32_t color, const struct prefix *prefix)
+{
+	struct destination *destination = find(color, prefix);
+
+	if (destination)
+		refresh(destination);
+}
+
+static int refresh_all(void)
+{
+	struct destination *destination;
+
+	frr_each_safe (destinations, &destinations, destination)
+		refresh(destination);
+	return 0;
+}
+
+/* Other paths, and routes in no class, have the label of their next hop and stack. */
+static struct lp_color class_of(const struct bgp_path_info *path)
+{
+	if (!CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
+		return (struct lp_color){};
+	return lp_route_color(path->net, path->attr);
+}
+
+const char *lp_transport_label(struct bgp_path_info *path, uint32_t *label)
+{
+	const struct prefix *prefix = bgp_dest_get_prefix(path->net);
+	struct lp_color color = class_of(path);
+	struct destination *destination;
+
+	if (!color.present) {
+		*label = null_label(path);
+		return *label == MPLS_LABEL_NONE ? lp_bind(path, label) : NULL;
+	}
+
+	destination = find(color.value, prefix);
+	if (!destination) {
+		destination = XCALLOC(MTYPE_LP_DESTINATION, sizeof(*destination));
+		destination->color = color.value;
+		destination->prefix = *prefix;
+		destination->label = MPLS_LABEL_NONE;
+		lp_lsp_init(&destination->lsp);
+		destinations_add(&destinations, destination);
+		if (!follow(destination)) {
+			destination_free(destination);
+			return "it is about to be selected anew";
+		}
+	}
+
+	*label = destination->label;
+	return destination->problem;
+}
+
+static void reserve_configured(void)
+{
+	const struct lp_label_binding *binding;
+	uint32_t *kept = NULL, *each;
+
+	darr_foreach_p (lp_config.label_bindings, binding) {
+		if (is_reserved(binding->label) ||
+		    bgp_zebra_request_label_range(binding->label, 1, false))
+			*darr_append(kept) = binding->label;
+		else
+			flog_warn(
+				EC_LP_TRANSPORT,
+				"zebra has not granted label %u, so %pFX in color %u gets another for now",
+				binding->label, &binding->prefix, binding->color);
+	}
+
+	each = reserved;
+	reserved = kept;
+	kept = each;
+	darr_foreach_p (kept, each)
+		if (!is_reserved(*each))
+			bgp_zebra_release_label_range(*each, *each);
+	darr_free(kept);
+}
+
+void lp_destination_labels_configure(void)
+{
+	reserve_configured();
+	refresh_all();
+}
+
+static int on_pool_restarted(void)
+{
+	struct destination *destination;
+
+	frr_each (destinations, &destinations, destination) {
+		lp_lsp_forget_label(&destination->lsp);
+		destination->problem = no_label;
+	}
+	darr_free(reserved);
+	reserve_configured();
+	return 0;
+}
+
+static int on_retry(void)
+{
+	struct destination *destination;
+
+	frr_each_safe (destinations, &destinations, destination)
+		if (destination->problem == no_label)
+			refresh(destination);
+	return 0;
+}
+
+static int on_message(uint32_t type, struct stream *s)
+{
+	return type == LP_MESSAGE_SRGB && lp_read_payload(s, &srgb, sizeof(srgb)) ? refresh_all()
+										  : 0;
+}
+
+static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_object *json)
+{
+	const struct destination *destination;
+	struct lp_color color;
+
+	if (!path->net || !SAFI_IS_MODULE(bgp_dest_table(path->net)->safi))
+		return 0;
+
+	color = class_of(path);
+	destination = color.present ? find(color.value, bgp_dest_get_prefix(path->net)) : NULL;
+	if (!destination || !destination->origin)
+		return 0;
+
+	lp_show_local_label(vty, json, destination->label,
+			    destination->lsp.label == destination->label
+				    ? lp_lsp_status(&destination->lsp)
+				    : "from-zebra");
+	if (json)
+		json_object_string_add(json, "localLabelOrigin", destination->origin);
+	else
+		vty_out(vty, "      Local label origin: %s\n", destination->origin);
+	return 0;
+}
+
+void lp_destination_labels_init(void)
+{
+	hook_register(bgp_lp_restarted, on_pool_restarted);
+	hook_register(lp_pool_retry, on_retry);
+	hook_register(bgp_zebra_opaque, on_message);
+	hook_register(bgp_path_show_detail, on_path_detail);
+}
+
+void lp_destination_labels_finish(void)
+{
+	struct destination *destination;
+
+	frr_each_safe (destinations, &destinations, destination)
+		destination_free(destination);
+}

@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/transport/resolve.h"
+
+#include "lib/darr.h"
+#include "lib/nexthop_group.h"
+#include "bgpd/bgp_mpath.h"
+
+#include "bgpd_ext/transport/color.h"
+#include "bgpd_ext/transport/index.h"
+#include "bgpd_ext/transport/transport.h"
+#include "bgpd_ext/transport/tunnel.h"
+
+/* How many routes may resolve one over the other. */
+#define MAX_RECURSION 16
+
+struct lp_scheme lp_scheme_of(const struct lp_endpoint_key *key)
+{
+	const struct lp_class *class = lp_config_class(key->color);
+	struct lp_scheme scheme = { 1, { key->color } };
+
+	if (key->kind == LP_ENDPOINT_IP_ROUTE)
+		return (struct lp_scheme){};
+	if (key->kind == LP_ENDPOINT_TUNNEL)
+		return scheme;
+
+	if (class && class->has_fallback) {
+		memcpy(&scheme.color[1], class->fallback, class->fallbacks * sizeof(uint32_t));
+		scheme.count += class->fallbacks;
+	} else if (key->kind == LP_ENDPOINT_SERVICE) {
+		scheme.color[scheme.count++] = LP_BEST_EFFORT;
+	}
+	return scheme;
+}
+
+static void append(struct nexthop **list, struct nexthop *nexthop)
+{
+	while (*list) {
+		nexthop->prev = *list;
+		list = &(*list)->next;
+	}
+	*list = nexthop;
+}
+
+static void take_hops(struct lp_way *way, const struct lp_hops *hops, const char *source,
+		      uint32_t color, const struct prefix *over)
+{
+	for (unsigned int i = 0; i < hops->count; i++) {
+		struct zapi_nexthop nexthop = lp_hop_to_zapi(&hops->hop[i]);
+
+		append(&way->nexthops, nexthop_from_zapi_nexthop(&nexthop));
+	}
+	way->over = *over;
+	way->resolution.source = source;
+	way->resolution.color = color;
+	way->resolution.by_class = true;
+}
+
+static bool over_plain(struct lp_way *way, const struct bgp_nexthop_cache *plain,
+		       const char *source)
+{
+	if (!CHECK_FLAG(plain->flags, BGP_NEXTHOP_VALID) || !plain->nexthop)
+		return false;
+
+	copy_nexthops(&way->nexthops, plain->nexthop, NULL);
+	way->over = plain->resolved_prefix;
+	way->cost = plain->metric;
+	way->resolution.source = source;
+	return true;
+}
+
+/* An SR policy if there is one, and else the configured tunnels of the least cost. */
+static bool over_tunnels(struct lp_way *way, uint32_t color, const struct prefix *prefix)
+{
+	const struct lp_tunnel *best = NULL;
+	struct lp_hops hops, its_hops;
+
+	for (const struct lp_tunnel *each = lp_tunnel_from(prefix, color);
+	     each && each->color == color && prefix_same(&each->prefix, prefix) &&
+	     !(best && lp_tunnel_is_policy(best));
+	     each = lp_tunnels_const_next(&lp_tunnels, each)) {
+		uint32_t cost;
+
+		lp_hops_init(&its_hops);
+		cost = lp_tunnel_resolve(each, &its_hops);
+		if (!its_hops.count || (best && cost > way->cost))
+			continue;
+
+		if (!best || cost < way->cost) {
+			lp_hops_init(&hops);
+			best = each;
+			way->cost = cost;
+		}
+		lp_tunnel_resolve(each, &hops);
+	}
+	if (!best)
+		return false;
+
+	take_hops(way, &hops, lp_tunnel_kind(best), color, prefix);
+	way->resolution.binding_sid = best->binding_sid;
+	return true;
+}
+
+/* Whether from is the target, resolves over it, or stands on too long a chain. */
+static bool leads_back(struct lp_endpoint *from, const struct lp_endpoint *target, uint32_t visit,
+		       unsigned int depth)
+{
+	struct bgp_nexthop_cache **each;
+
+	if (from == target || depth == MAX_RECURSION)
+		return true;
+	if (!from || from->visit == visit)
+		return false;
+
+	from->visit = visit;
+	darr_foreach_p (from->via, each)
+		if (leads_back(lp_endpoint_of(*each), target, visit, depth + 1))
+			return true;
+	return false;
+}
+
+static bool would_loop(const struct bgp_path_info *path, const struct lp_endpoint *endpoint)
+{
+	static uint32_t visit;
+
+	return leads_back(lp_endpoint_of(path->nexthop), endpoint, ++visit, 0);
+}
+
+static uint32_t cost_of(const struct bgp_path_info *path)
+{
+	bool aigp = CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_AIGP));
+
+	return lp_add_cost(aigp ? bgp_attr_get_aigp_metric(path->attr) : path->attr->med,
+			   path->nexthop->metric);
+}
+
+static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, uint32_t color,
+			const struct prefix *prefix)
+{
+	struct lp_class_routes routes = lp_index_find(prefix);
+	const struct lp_class_route *route;
+	struct bgp_path_info *best = NULL;
+	struct lp_hops hops;
+
+	/* What we inject ourselves is no way to anywhere (LCU section 6.1). */
+	lp_each_class_route (routes, route) {
+		if (route->color != color || !lp_class_route_beats(route, best) ||
+		    route->best->sub_type != BGP_ROUTE_NORMAL || !route->best->nexthop)
+			continue;
+
+		if (would_loop(route->best, endpoint))
+			way->resolution.problem = "it would resolve over itself";
+		else
+			best = route->best;
+	}
+
+	lp_hops_init(&hops);
+	for (struct bgp_path_info *path = best; path; path = bgp_path_info_mpath_next(path)) {
+		struct lp_leg leg = lp_path_leg(path);
+
+		if (!leg.endpoint || would_loop(path, endpoint))
+			continue;
+
+		lp_leg_resolve(&leg, &hops);
+		if (lp_endpoint_of(path->nexthop))
+			*darr_append(way->via) = path->nexthop;
+	}
+	if (!best || !hops.count) {
+		darr_free(way->via);
+		return false;
+	}
+
+	take_hops(way, &hops, safi2str(bgp_dest_table(best->net)->safi), color, prefix);
+	way->cost = cost_of(best);
+	return true;
+}
+
+/* bgpd reads an IPv4-mapped next hop as IPv4, but its route may be in IPv6: RFC 9832 section 7.12.
+ */
+static bool over_mapped_routes(struct lp_way *way, const struct lp_endpoint *endpoint,
+			       uint32_t color, const struct prefix *prefix)
+{
+	struct prefix mapped = { .family = AF_INET6, .prefixlen = IPV6_MAX_BITLEN };
+
+	if (prefix->family != AF_INET || prefix->prefixlen != IPV4_MAX_BITLEN)
+		return false;
+
+	ipv4_to_ipv4_mapped_ipv6(&mapped.u.prefix6, prefix->u.prefix4);
+	return over_routes(way, endpoint, color, &mapped);
+}
+
+/* By longest match. A tunnel comes before a BGP route of the same length. */
+static bool in_class(struct lp_way *way, const struct lp_endpoint *endpoint, uint32_t color)
+{
+	struct prefix prefix = endpoint->key.prefix;
+
+	for (int length = prefix.prefixlen; length >= 0; length--) {
+		prefix.prefixlen = length;
+		apply_mask(&prefix);
+		if (over_tunnels(way, color, &prefix) ||
+		    over_routes(way, endpoint, color, &prefix) ||
+		    over_mapped_routes(way, endpoint, color, &prefix))
+			return true;
+	}
+	return false;
+}
+
+static bool over_any_tunnel(struct lp_way *way, uint32_t color, int family)
+{
+	const struct lp_tunnel *each;
+
+	frr_each (lp_tunnels_const, &lp_tunnels, each)
+		if (each->color == color && each->prefix.family == family &&
+		    over_tunnels(way, color, &each->prefix))
+			return true;
+	return false;
+}
+
+static bool over_null_tunnel(struct lp_way *way, uint32_t color, int family)
+{
+	struct prefix null = { .family = family };
+
+	null.prefixlen = prefix_blen(&null) * 8;
+	return over_tunnels(way, color, &null);
+}
+
+/* The order is that of RFC 9256 section 8.8.1. */
+static bool by_color_only(struct lp_way *way, const struct lp_endpoint_key *key)
+{
+	int same = key->prefix.family, other = same == AF_INET ? AF_INET6 : AF_INET;
+
+	if (key->color_only == LP_CO_EXACT_ENDPOINT)
+		return false;
+	if (over_null_tunnel(way, key->color, same) || over_null_tunnel(way, key->color, other))
+		return true;
+	return key->color_only == LP_CO_ANY_ENDPOINT &&
+	       (over_any_tunnel(way, key->color, same) || over_any_tunnel(way, key->color, other));
+}
+
+static bool is_on_link(const struct bgp_nexthop_cache *plain)
+{
+	return plain->nexthop && plain->nexthop->type == NEXTHOP_TYPE_IFINDEX;
+}
+
+static bool by_scheme(struct lp_way *way, const struct lp_endpoint *endpoint)
+{
+	const struct prefix *prefix = &endpoint->key.prefix;
+	struct lp_scheme scheme = lp_scheme_of(&endpoint->key);
+
+	if (if_address_is_local(&prefix->u, prefix->family, endpoint->cache->bgp->vrf_id)) {
+		way->resolution.problem = "the next hop is our own address";
+		return false;
+	}
+
+	/* A link serves every class. */
+	if (is_on_link(endpoint->plain) && over_plain(way, endpoint->plain, "connected"))
+		return true;
+
+	way->resolution.problem = scheme.count > 1
+					  ? "neither its class nor a fallback reaches the next hop"
+					  : "its class does not reach the next hop";
+	for (unsigned int i = 0; i < scheme.count; i++) {
+		if (scheme.color[i] == LP_BEST_EFFORT &&
+		    over_plain(way, endpoint->plain, "best-effort"))
+			return true;
+		if (in_class(way, endpoint, scheme.color[i]) ||
+		    (i == 0 && by_color_only(way, &endpoint->key)))
+			return true;
+	}
+	return false;
+}
+
+static unsigned int depth_of(const struct nexthop *nexthop)
+{
+	unsigned int depth = 0;
+
+	for (unsigned int i = 0; nexthop->nh_label && i < nexthop->nh_label->num_labels; i++)
+		depth += nexthop->nh_label->label[i] != MPLS_LABEL_IMPLICIT_NULL;
+	return depth;
+}
+
+/* Removes the next hops with more labels than that. Returns whether any is left. */
+static bool limit_depth(struct lp_way *way, int room)
+{
+	struct nexthop *all = way->nexthops;
+
+	way->nexthops = NULL;
+	for (const struct nexthop *each = all; each; each = each->next)
+		if ((int)depth_of(each) <= room)
+			append(&way->nexthops, nexthop_dup(each, NULL));
+	nexthops_free(all);
+	return way->nexthops;
+}
+
+struct lp_way lp_find_way(struct lp_endpoint *endpoint)
+{
+	struct lp_way way = { .resolution.binding_sid = MPLS_LABEL_NONE };
+	const struct lp_endpoint_key *key = &endpoint->key;
+	bool found;
+
+	if (key->kind == LP_ENDPOINT_TUNNEL) {
+		way.resolution.problem = "its tunnel is down";
+		found = over_tunnels(&way, key->color, &key->prefix);
+	} else if (key->kind == LP_ENDPOINT_IP_ROUTE) {
+		way.resolution.problem = "there is no IP route for exactly this prefix";
+		found = prefix_same(&endpoint->plain->resolved_prefix, &key->prefix) &&
+			over_plain(&way, endpoint->plain, "ip-route");
+	} else {
+		found = by_scheme(&way, endpoint);
+	}
+
+	if (found && key->kind == LP_ENDPOINT_SERVICE &&
+	    !limit_depth(&way, (int)lp_config.imposition_limit - key->depth))
+		way.resolution.problem = "its stack would be deeper than the imposition limit";
+	else if (found)
+		way.resolution.problem = NULL;
+	return way;
+}

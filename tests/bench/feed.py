@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""BGP sessions for many routes. They handle whole UPDATEs, so that Python is no bottleneck."""
+
+import socket
+from collections.abc import Iterator
+
+from kit import wire
+from lablib.netns import open_socket
+from lablib.node import Node
+
+ASN = 65000
+INTERNAL = b"".join(wire.attribute(0x40, code, value)
+                    for code, value in ((1, b"\0"), (2, b""), (5, (100).to_bytes(4))))
+# Leaves room for what a reflector adds.
+NLRI_OCTETS = 3900
+
+
+def host_routes(family: wire.Family, count: int, color: int = wire.RED,
+                label: int | None = None) -> list[bytes]:
+    """For 11.0.0.0/32 and on. Without a label, each has its own."""
+    sample = wire.nlri(family, "11.0.0.0/32", [16], color=color)
+    key = color.to_bytes(8) if family.safi == 128 else sample[4:-4]
+    return [sample[:1] + ((label or 16 + number) << 4 | 1).to_bytes(3) + key
+            + (11 << 24 | number).to_bytes(4) for number in range(count)]
+
+
+def updates(family: wire.Family, routes: list[bytes], next_hop: str, attributes: bytes) -> bytes:
+    each = (NLRI_OCTETS - len(attributes)) // len(routes[0])
+    return b"".join(
+        wire.update(wire.mp_reach(family, next_hop, b"".join(routes[start:start + each]))
+                    + attributes)
+        for start in range(0, len(routes), each))
+
+
+class Session:
+    def __init__(self, host: Node, address: str, router: str, family: wire.Family,
+                 capabilities: bytes = b"") -> None:
+        self.socket = open_socket(host.pid, socket.AF_INET, socket.SOCK_STREAM)
+        self.socket.settimeout(600)
+        self.socket.bind((address, 0))
+        self.socket.connect((router, 179))
+        self.socket.sendall(wire.open_message(ASN, address, [family], capabilities)
+                            + wire.message(wire.KEEPALIVE))
+        self._stream = self.socket.makefile("rb", 1 << 20)
+
+    def announcements(self) -> Iterator[bytes]:
+        """The NLRI field of each UPDATE that announces."""
+        while head := self._stream.read(19):
+            body = self._stream.read(int.from_bytes(head[16:18]) - 19)
+            if head[18] == wire.UPDATE and (reach := wire.attributes(body).get(wire.MP_REACH)):
+                yield reach[5 + reach[3]:]
+        raise ConnectionError("the router has closed the session")

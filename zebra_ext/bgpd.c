@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/bgpd.h"
+
+#include "lib/zclient.h"
+#include "zebra/zserv.h"
+
+#define OPAQUE_HEADER_SIZE 13
+
+void lp_tell_bgpd(enum lp_message_type type, const void *payload, size_t size)
+{
+	struct zserv *client = zserv_find_client(ZEBRA_ROUTE_BGP, 0);
+	struct stream *s;
+
+	if (!client)
+		return;
+
+	s = stream_new(ZEBRA_HEADER_SIZE + OPAQUE_HEADER_SIZE + size);
+	zclient_create_header(s, ZEBRA_OPAQUE_MESSAGE, VRF_DEFAULT);
+	stream_putl(s, type);
+	/* No flags, and no client as the source. */
+	stream_put(s, NULL, OPAQUE_HEADER_SIZE - sizeof(uint32_t));
+	stream_put(s, payload, size);
+	stream_putw_at(s, 0, stream_get_endp(s));
+	zserv_send_message(client, s);
+}

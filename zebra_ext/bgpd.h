@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The way to bgpd's module. For the main thread. */
+#ifndef LP_BGPD_H
+#define LP_BGPD_H
+
+#include "zebra_ext/dataplane.h"
+
+#include "include/messages.h"
+
+/* Does nothing while no bgpd is connected. */
+void lp_tell_bgpd(enum lp_message_type type, const void *payload, size_t size);
+
+#endif

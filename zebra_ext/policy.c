@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "zebra_ext/leg.h"
+
+#include "zebra/zebra_mpls.h"
+#include "zebra/zebra_srte.h"
+#include "zebra/zserv.h"
+
+#include "zebra_ext/bgpd.h"
+#include "zebra_ext/policy.h"
+
+/* The first segment is a label of ours, so it gives way to what its LSP sends. */
+static void add_hop(struct lp_policy *message, const struct nexthop *first,
+		    const struct zapi_srte_tunnel *segments)
+{
+	struct lp_policy_hop hop = { first->ifindex, lp_gateway_of(first, NULL),
+				     !!CHECK_FLAG(first->flags, NEXTHOP_FLAG_ONLINK) };
+	unsigned int rest = segments->label_num - 1;
+
+	hop.depth = lp_pushed_labels(first, hop.labels);
+	if (IS_IPADDR_NONE(&hop.gateway) || hop.depth + rest > MPLS_MAX_LABELS ||
+	    message->count == array_size(message->hops))
+		return;
+
+	memcpy(&hop.labels[hop.depth], &segments->labels[1], rest * sizeof(mpls_label_t));
+	hop.depth += rest;
+	message->hops[message->count++] = hop;
+}
+
+static int report_policy(const struct zebra_sr_policy *policy)
+{
+	struct lp_policy message = { policy->color, policy->endpoint,
+				     policy->segment_list.local_label };
+	const struct zebra_lsp *lsp = NULL;
+	const struct zebra_nhlfe *nhlfe;
+
+	if (policy->status == ZEBRA_SR_POLICY_UP)
+		lsp = mpls_lsp_find(policy->zvrf, policy->segment_list.labels[0]);
+	if (lsp)
+		frr_each (nhlfe_list_const, &lsp->nhlfe_list, nhlfe)
+			if (CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_SELECTED) &&
+			    !CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED))
+				add_hop(&message, nhlfe->nexthop, &policy->segment_list);
+
+	lp_tell_bgpd(LP_MESSAGE_POLICY, &message,
+		     offsetof(struct lp_policy, hops) + message.count * sizeof(message.hops[0]));
+	return 0;
+}
+
+static int report_srgb(void)
+{
+	const struct zebra_vrf *vrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
+	struct lp_srgb srgb = { vrf->mpls_srgb.start_label, vrf->mpls_srgb.end_label };
+
+	lp_tell_bgpd(LP_MESSAGE_SRGB, &srgb, sizeof(srgb));
+	return 0;
+}
+
+static int on_hello(struct zserv *client)
+{
+	struct zebra_sr_policy *policy;
+
+	if (client->proto != ZEBRA_ROUTE_BGP)
+		return 0;
+
+	report_srgb();
+	RB_FOREACH (policy, zebra_sr_policy_instance_head, &zebra_sr_policy_instances)
+		report_policy(policy);
+	return 0;
+}
+
+void lp_policies_init(void)
+{
+	hook_register(zserv_client_hello, on_hello);
+	hook_register(zebra_sr_policy_changed, report_policy);
+	hook_register(zebra_mpls_srgb_changed, report_srgb);
+}
