@@ -247,6 +247,9 @@ const char *lp_transport_label(struct bgp_path_info *path, uint32_t *label)
 			destination_free(destination);
 			return "it is about to be selected anew";
 		}
+	} else if (null_label(path) != MPLS_LABEL_NONE) {
+		/* Nothing tells us when "bgp labeled-unicast explicit-null" changes. */
+		follow(destination);
 	}
 
 	*label = destination->label;

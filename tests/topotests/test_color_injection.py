@@ -11,9 +11,9 @@ from kit.wire import BLUE, CT4, GREEN, LCU4, LCU6, LU4, LU6, RED, U4, colored
 POLICY = ["segment-routing", "traffic-eng"]
 
 
-def sr_policy(rig, *more):
-    """A red one to FAR, whose first segment is a static LSP."""
-    rig.configure(f"mpls lsp 16001 {B[1]} 17001", undo=["no mpls lsp 16001"])
+def sr_policy(rig, top, *more):
+    """A red one to FAR, whose first segment is a static LSP that swaps to top."""
+    rig.configure(f"mpls lsp 16001 {B[1]} {top}", undo=["no mpls lsp 16001"])
     head = f"policy color {RED} endpoint {FAR[1]}"
     rig.configure(*POLICY, "segment-list WAY", "index 10 mpls label 16001",
                   "index 20 mpls label 16002", "exit", head, *more,
@@ -56,26 +56,26 @@ def test_one_color_of_the_tunnels_with_a_configured_rd(rig):
 
 
 def test_from_an_sr_policy(rig):
-    head = sr_policy(rig)
+    head = sr_policy(rig, 16001)
     rig.in_family(LCU4, "redistribute tunnels")
     outside = rig.peer(asn=64500)
-    rig.expect_local_label(outside, LCU4, FAR_HOST[1], rig.b, [17001, 16002])
+    rig.expect_local_label(outside, LCU4, FAR_HOST[1], rig.b, [16001, 16002])
 
     rig.dut.configure(*POLICY, head, "binding-sid 1111")
     outside.expect(LCU4, FAR_HOST[1], [1111])
-    rig.expect_forwarding(rig.b, INSIDE[1], [1111], [17001, 16002])
+    rig.expect_forwarding(rig.b, INSIDE[1], [1111], [16001, 16002])
     rig.expect_path(LCU4, FAR_HOST[1], resolvedBy="sr-policy", localLabelOrigin="binding-sid")
 
     rig.set(BGP, f"transport-label {FAR_HOST[1]} color {RED} label 7000")
     outside.expect(LCU4, FAR_HOST[1], [7000])
-    rig.expect_forwarding(rig.b, INSIDE[1], [7000], [17001, 16002])
+    rig.expect_forwarding(rig.b, INSIDE[1], [7000], [16001, 16002])
 
     rig.dut.configure("no mpls lsp 16001")
     outside.expect_gone(LCU4, FAR_HOST[1])
 
 
 def test_routes_resolve_over_an_sr_policy_that_is_older_than_bgpd(rig):
-    sr_policy(rig, "binding-sid 1111")
+    sr_policy(rig, 17001, "binding-sid 1111")
     rig.restart("bgpd")
     sender, client = rig.peer(CLIENT, families=[U4, LCU4]), rig.peer(CLIENT, SELF)
     sender.announce_colored(LCU4, OTHER[1], RED, [100], FAR[1])
@@ -120,6 +120,7 @@ def test_an_unlabeled_route_gets_a_null_label(rig, family, prefix, explicit):
     client = rig.peer()
     assert client.expect(family, prefix, [3]).next_hop == DUT[1]
     rig.set(BGP, "bgp labeled-unicast explicit-null")
+    rig.dut.vtysh("clear bgp * soft out")
     client.expect(family, prefix, [explicit])
     assert rig.dut.json("show mpls table") == {}
 

@@ -123,7 +123,7 @@ def test_a_refused_route_withdraws_the_one_before_it(rig):
     (LCU6, "ffff 000641 00000064", "overruns"),
     (LCU6, "f0", "overruns"),
     (LCU4, "28 000641 0000", "too short"),
-    (CT4, "70 000640 0000fde800000064 c63364", "no bottom"),
+    (CT4, "70 000640 0000fce800000064 c63364", "no bottom"),
     (CT4, "78 000641 0000fde800000064 c63364", "overruns"),
 ], ids=repr)
 def test_an_unreadable_route_resets_only_its_session(rig, family, nlri, cause):

@@ -317,3 +317,12 @@ def test_a_stale_route_follows_its_tunnel(rig):
     rig.expect_path(LU4, PREFIX[1], stale=True)
     rig.set(f"ip route {sender.address}/32 {B[1]} label 16002")
     rig.expect_forwarding(rig.b, INSIDE[1], [label], [16002, 100])
+
+
+def test_a_changed_lsp_is_never_absent(rig):
+    """An entry that is deleted and made anew starts counting from zero."""
+    sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
+    for count, (next_hop, port) in enumerate([(B[1], rig.b), (C[1], rig.c)] * 3, 1):
+        sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100 + count]), next_hop)
+        label = rig.expect_local_label(client, LU4, PREFIX[1], port, [100 + count])
+        assert rig.dut.labels()[label]["packets"] >= count

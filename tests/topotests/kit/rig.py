@@ -69,7 +69,8 @@ class Rig:
         lines = [BGP]
         for family in families:
             lines.append(f"address-family {family.command}")
-            lines += [f"{'no ' * no}neighbor {name} {setting}" for setting in settings]
+            lines += [f"{'no ' * no}neighbor {name} {setting}" for setting in settings
+                      if family.safi != 1 or not setting.startswith(STACKS)]
             lines.append("exit-address-family")
         self.dut.configure(*lines)
 
@@ -92,7 +93,7 @@ class Rig:
     def peer(self, *settings, count=None, capabilities=b"", **options):
         """A connected neighbor. With a count, both sides offer Multiple Labels."""
         if count:
-            capabilities += wire.multiple_labels(count)
+            capabilities += wire.multiple_labels(count, options.get("families", wire.FAMILIES))
             if not any(setting.startswith(STACKS) for setting in settings):
                 settings += (STACKS,)
         return self.connect(self.neighbor(*settings, **options), capabilities)
