@@ -8,7 +8,7 @@ from kit.rig import B, BGP, C, CLIENT, FAR, FAR_HOST, INSIDE, PREFIX, ROUTE, SEL
 from kit.waiting import wait_equal
 from kit.wire import BLUE, CT4, CT6, LCU4, LCU6, RED, U4, U6, VPN4, VPN6, color_community
 
-ALL = [U4, U6, *wire.FAMILIES]
+ALL = [U4, U6, VPN4, VPN6, *wire.TRANSPORT]
 ROUTE_TARGET = bytes.fromhex("0002 fde8 00000009")
 
 

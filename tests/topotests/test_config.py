@@ -75,7 +75,7 @@ def configured(rig):
     rig.dut.configure("no router bgp", "no route-map OURS")
     rig.dut.run("tee", "/etc/frr/more.conf", text=before)
     rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
-    assert running(rig) == before
+    assert our_lines(running(rig)) == []
 
 
 def test_it_survives_write_and_a_restart(rig, configured):

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 from pathlib import Path
 
@@ -64,7 +65,18 @@ class Router(Node):
         return self.run("vtysh", "-c", command)
 
     def json(self, command):
-        return json.loads(self.attempt("vtysh", "-c", f"{command} json")[1] or "{}")
+        """Straight from bgpd or zebra where that is plain, since starting vtysh is slow."""
+        daemon = {"bgp": "bgpd", "mpls": "zebra"}.get(command.split()[1])
+        if not daemon:
+            return json.loads(self.attempt("vtysh", "-c", f"{command} json")[1] or "{}")
+        with socket.socket(socket.AF_UNIX) as vty:
+            vty.connect(f"/proc/{self.pid}/root/run/frr/{daemon}.vty")
+            vty.sendall(f"{command} json\0".encode())
+            answer = b""
+            while answer[-4:-1] != bytes(3):
+                assert (more := vty.recv(1 << 20)), f"{daemon} has gone"
+                answer += more
+        return json.loads(answer[:-4] or "{}")
 
     def try_configure(self, *lines):
         return self.attempt("vtysh", "-c", "\n".join(["configure", *lines]))

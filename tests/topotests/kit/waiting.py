@@ -13,12 +13,12 @@ def wait_for(probe, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (result := probe()):
         assert time.monotonic() < deadline, f"the condition still gives {result!r}"
-        time.sleep(0.05)
+        time.sleep(0.02)
     return result
 
 
 def wait_equal(probe, wanted, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while (result := probe()) != wanted and time.monotonic() < deadline:
-        time.sleep(0.05)
+        time.sleep(0.02)
     assert result == wanted

@@ -117,7 +117,14 @@ def short_tlvs(data):
 
 
 def capabilities(open_body):
-    return [pair for _, value in short_tlvs(open_body[10:]) for pair in short_tlvs(value)]
+    """With many families, the parameters have the longer lengths of RFC 9072."""
+    data, head = (open_body[13:], 3) if open_body[10] == 255 else (open_body[10:], 2)
+    found = []
+    while data:
+        end = head + int.from_bytes(data[1:head])
+        found += short_tlvs(data[head:end])
+        data = data[end:]
+    return found
 
 
 def attribute(flags, code, value):
