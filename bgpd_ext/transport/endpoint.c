@@ -195,16 +195,30 @@ static bool looks_in(const struct lp_endpoint *endpoint, uint32_t color)
 	return false;
 }
 
+/* An IPv4-mapped host route serves the IPv4 address. */
+static const struct prefix *unmapped(const struct prefix *prefix, struct prefix *ipv4)
+{
+	if (prefix->prefixlen != IPV6_MAX_BITLEN || !IS_MAPPED_IPV6(&prefix->u.prefix6))
+		return prefix;
+
+	*ipv4 = (struct prefix){ .family = AF_INET, .prefixlen = IPV4_MAX_BITLEN };
+	ipv4_mapped_ipv6_to_ipv4(&prefix->u.prefix6, &ipv4->u.prefix4);
+	return ipv4;
+}
+
+bool lp_endpoints_exist_under(const struct prefix *prefix)
+{
+	struct prefix ipv4;
+
+	prefix = unmapped(prefix, &ipv4);
+	return is_under(first_under(prefix), prefix);
+}
+
 void lp_endpoints_mark_covered(uint32_t color, const struct prefix *prefix)
 {
-	struct prefix ipv4 = { .family = AF_INET, .prefixlen = IPV4_MAX_BITLEN };
+	struct prefix ipv4;
 
-	if (prefix->family == AF_INET6 && prefix->prefixlen == IPV6_MAX_BITLEN &&
-	    IS_MAPPED_IPV6(&prefix->u.prefix6)) {
-		ipv4_mapped_ipv6_to_ipv4(&prefix->u.prefix6, &ipv4.u.prefix4);
-		lp_endpoints_mark_covered(color, &ipv4);
-	}
-
+	prefix = unmapped(prefix, &ipv4);
 	for (struct lp_endpoint *each = first_under(prefix); is_under(each, prefix);
 	     each = lp_endpoints_next(&lp_endpoints, each))
 		if (looks_in(each, color))

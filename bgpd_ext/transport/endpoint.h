@@ -76,6 +76,8 @@ static inline uint32_t lp_add_cost(uint64_t a, uint64_t b)
 /* Finds or makes one, resolved. The caller must link a path to it or hold it at once. */
 struct bgp_nexthop_cache *lp_endpoint_get(const struct lp_endpoint_key *key);
 
+bool lp_endpoints_exist_under(const struct prefix *prefix);
+
 /* These have endpoints resolved again, soon: after a change to a BGP route, a tunnel, or any. */
 void lp_endpoints_mark_covered(uint32_t color, const struct prefix *prefix);
 void lp_endpoints_mark_tunnel(uint32_t color, const struct prefix *prefix);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/transport/index.h"
 
+#include "lib/darr.h"
+
 #include "bgpd_ext/transport/color.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_INDEX, "Labelplane transport prefix");
@@ -29,6 +31,12 @@ static uint32_t entry_hash(const struct entry *entry)
 DECLARE_HASH(prefixes, struct entry, item, entry_cmp, entry_hash);
 
 static struct prefixes_head prefixes = INIT_HASH(prefixes);
+
+/* A darr of locked routes. Past the limit it is worked off even while more arrive. */
+#define BACKLOG_LIMIT (1 << 22)
+static struct bgp_dest **backlog;
+static bool backlog_grew;
+static struct event *backlog_timer;
 
 static struct entry *find(const struct prefix *prefix)
 {
@@ -71,7 +79,7 @@ static bool has_paths(struct bgp_dest *dest)
 	return false;
 }
 
-struct lp_index_change lp_index_update(struct bgp_dest *dest, struct bgp_path_info *best)
+static struct lp_index_change update(struct bgp_dest *dest, struct bgp_path_info *best)
 {
 	struct entry *entry = find(bgp_dest_get_prefix(dest));
 	struct lp_class_route *route = NULL;
@@ -98,6 +106,52 @@ struct lp_index_change lp_index_update(struct bgp_dest *dest, struct bgp_path_in
 	return change;
 }
 
+static void update_last_deferred(void)
+{
+	struct bgp_dest *dest = darr_pop(backlog);
+	struct bgp_path_info *best = bgp_dest_get_bgp_path_info(dest);
+
+	while (best && !CHECK_FLAG(best->flags, BGP_PATH_SELECTED))
+		best = best->next;
+	update(dest, best);
+	bgp_dest_unlock_node(dest);
+}
+
+static void catch_up(void)
+{
+	while (darr_len(backlog))
+		update_last_deferred();
+	darr_free(backlog);
+}
+
+static void work_off_backlog(struct event *event)
+{
+	bool busy = backlog_grew && darr_len(backlog) < BACKLOG_LIMIT;
+
+	backlog_grew = false;
+	while (!busy && darr_len(backlog) && !event_should_yield(event))
+		update_last_deferred();
+
+	if (darr_len(backlog))
+		event_add_timer(bm->master, work_off_backlog, NULL, busy ? 1 : 0, &backlog_timer);
+	else
+		darr_free(backlog);
+}
+
+void lp_index_defer(struct bgp_dest *dest)
+{
+	*darr_append(backlog) = bgp_dest_lock_node(dest);
+	backlog_grew = true;
+	if (!backlog_timer)
+		event_add_timer(bm->master, work_off_backlog, NULL, 1, &backlog_timer);
+}
+
+struct lp_index_change lp_index_update(struct bgp_dest *dest, struct bgp_path_info *best)
+{
+	catch_up();
+	return update(dest, best);
+}
+
 static struct lp_class_routes routes_of(const struct entry *entry)
 {
 	return (struct lp_class_routes){ entry->routes, entry->routes + entry->count };
@@ -105,8 +159,10 @@ static struct lp_class_routes routes_of(const struct entry *entry)
 
 struct lp_class_routes lp_index_find(const struct prefix *prefix)
 {
-	const struct entry *entry = find(prefix);
+	const struct entry *entry;
 
+	catch_up();
+	entry = find(prefix);
 	return entry ? routes_of(entry) : (struct lp_class_routes){};
 }
 
@@ -114,6 +170,7 @@ void lp_index_walk(void (*visit)(struct lp_class_routes routes, void *context), 
 {
 	const struct entry *entry;
 
+	catch_up();
 	frr_each (prefixes_const, &prefixes, entry)
 		visit(routes_of(entry), context);
 }
@@ -136,6 +193,11 @@ bool lp_class_route_beats(const struct lp_class_route *route, struct bgp_path_in
 void lp_index_finish(void)
 {
 	struct entry *entry;
+
+	event_cancel(&backlog_timer);
+	while (darr_len(backlog))
+		bgp_dest_unlock_node(darr_pop(backlog));
+	darr_free(backlog);
 
 	while ((entry = prefixes_pop(&prefixes))) {
 		for (size_t i = 0; i < entry->count; i++)

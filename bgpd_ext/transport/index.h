@@ -30,6 +30,9 @@ struct lp_index_change {
 /* After each best path selection. A route leaves the index with its last path. */
 struct lp_index_change lp_index_update(struct bgp_dest *dest, struct bgp_path_info *best);
 
+/* In its place, if nothing depends on the route: done at the next lookup, or once bgpd is quiet. */
+void lp_index_defer(struct bgp_dest *dest);
+
 /* Those of every color with exactly that prefix. They last until the next update. */
 struct lp_class_routes lp_index_find(const struct prefix *prefix);
 void lp_index_walk(void (*visit)(struct lp_class_routes routes, void *context), void *context);

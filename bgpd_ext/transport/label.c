@@ -60,6 +60,11 @@ static struct destination *find(uint32_t color, const struct prefix *prefix)
 				 &(struct destination){ .color = color, .prefix = *prefix });
 }
 
+bool lp_destination_labels_exist(void)
+{
+	return destinations_count(&destinations);
+}
+
 static bool is_reserved(uint32_t label)
 {
 	const uint32_t *each;

@@ -12,6 +12,8 @@
 /* The label to advertise with ourselves as next hop. Returns NULL, or why there is none. */
 const char *lp_transport_label(struct bgp_path_info *path, uint32_t *label);
 
+bool lp_destination_labels_exist(void);
+
 /* After a change to a route of that color and prefix. */
 void lp_destination_label_refresh(uint32_t color, const struct prefix *prefix);
 /* After a change to the configuration. */

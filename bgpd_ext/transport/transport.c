@@ -41,6 +41,11 @@ static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 	if (table->safi == SAFI_UNICAST)
 		return 0;
 
+	if (!lp_destination_labels_exist() && !lp_endpoints_exist_under(prefix)) {
+		lp_index_defer(dest);
+		return 0;
+	}
+
 	change = lp_index_update(dest, best);
 	if (change.was_in && (!change.is_in || change.old_color != change.new_color))
 		class_route_changed(change.old_color, prefix);

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from kit import wire
 from lablib.netns import open_socket
+from lablib.network import wait_for
 from lablib.node import Node
 
 ASN = 65000
@@ -33,20 +34,34 @@ def updates(family: wire.Family, routes: list[bytes], next_hop: str, attributes:
 
 
 class Session:
-    def __init__(self, host: Node, address: str, router: str, family: wire.Family,
-                 capabilities: bytes = b"") -> None:
-        self.socket = open_socket(host.pid, socket.AF_INET, socket.SOCK_STREAM)
-        self.socket.settimeout(600)
-        self.socket.bind((address, 0))
-        self.socket.connect((router, 179))
-        self.socket.sendall(wire.open_message(ASN, address, [family], capabilities)
-                            + wire.message(wire.KEEPALIVE))
-        self._stream = self.socket.makefile("rb", 1 << 20)
+    """It is established once it is made."""
+
+    def __init__(self, host: Node, address: str, router: str, family: wire.Family) -> None:
+        restart = wire.capability(64, bytes(2))
+
+        def attempt() -> bool:
+            self.socket = open_socket(host.pid, socket.AF_INET, socket.SOCK_STREAM)
+            self.socket.settimeout(600)
+            self.socket.bind((address, 0))
+            self._stream = self.socket.makefile("rb", 1 << 20)
+            try:
+                self.socket.connect((router, 179))
+                self.socket.sendall(wire.open_message(ASN, address, [family], restart)
+                                    + wire.message(wire.KEEPALIVE))
+                # The first one is End-of-RIB.
+                return any(kind == wire.UPDATE for kind, _ in self._messages())
+            except ConnectionError:
+                return False
+
+        wait_for(attempt, f"the session of {address}")
+
+    def _messages(self) -> Iterator[tuple[int, bytes]]:
+        while head := self._stream.read(19):
+            yield head[18], self._stream.read(int.from_bytes(head[16:18]) - 19)
+        raise ConnectionError("the router has closed the session")
 
     def announcements(self) -> Iterator[bytes]:
         """The NLRI field of each UPDATE that announces."""
-        while head := self._stream.read(19):
-            body = self._stream.read(int.from_bytes(head[16:18]) - 19)
-            if head[18] == wire.UPDATE and (reach := wire.attributes(body).get(wire.MP_REACH)):
+        for kind, body in self._messages():
+            if kind == wire.UPDATE and (reach := wire.attributes(body).get(wire.MP_REACH)):
                 yield reach[5 + reach[3]:]
-        raise ConnectionError("the router has closed the session")

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from common import report, running
 from feed import INTERNAL, Session, host_routes, updates
 from kit import wire
-from lablib.network import wait_for
 from lablib.node import Node
 
 ROUNDS = 3
@@ -23,6 +22,7 @@ class Result(NamedTuple):
     seconds: float
     octets: float
     updates: int
+    seconds_with_index: float
 
 
 def table(family: wire.Family) -> bytes:
@@ -45,8 +45,6 @@ def reflect(family: wire.Family, messages: bytes) -> Result:
     with running("reflector") as network:
         host, router = network.node("host"), network.node("dut")
         sender, client = (Session(host, f"10.0.0.{n}", "10.0.0.1", family) for n in (2, 3))
-        wait_for(lambda: router.run("vtysh", "-c", "show bgp neighbors").count("= Established") == 2,
-                 "both sessions")
         missing = ROUTES * len(host_routes(family, 1)[0])
         memory, start = peak_memory(router), time.monotonic()
 
@@ -55,7 +53,11 @@ def reflect(family: wire.Family, messages: bytes) -> Result:
             missing -= len(routes)
             if missing <= 0:
                 break
-        return Result(time.monotonic() - start, (peak_memory(router) - memory) / ROUTES, count)
+        seconds = time.monotonic() - start
+        # It completes the index of transport routes, so that the memory includes that.
+        router.run("vtysh", "-c", "show bgp transport-class")
+        return Result(seconds, (peak_memory(router) - memory) / ROUTES, count,
+                      time.monotonic() - start)
 
 
 def main() -> None:
@@ -68,7 +70,7 @@ def main() -> None:
         report(f"{name}, memory a route", [each[name].octets for each in rounds], "bytes")
         report(f"{name}, UPDATEs", [each[name].updates for each in rounds], "")
     for name in "LCU", "CT":
-        for field, title in enumerate(("time", "memory")):
+        for field, title in (0, "time"), (1, "memory"), (3, "time with the index"):
             report(f"{name} against VPNv4, {title}",
                    [each[name][field] / each["VPNv4"][field] for each in rounds], "x")
 
