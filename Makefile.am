@@ -25,7 +25,10 @@ noinst_LTLIBRARIES =
 BUILT_SOURCES = frr
 EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap doc labs patches setup.cfg tools \
 	tests/bench tests/topotests
-dist_yang_DATA = yang/frr-labelplane.yang yang/frr-labelplane-transport.yang
+dist_yang_DATA = \
+	yang/frr-labelplane.yang \
+	yang/frr-labelplane-reroute.yang \
+	yang/frr-labelplane-transport.yang
 
 include codec/subdir.am
 include bgpd_ext/subdir.am

@@ -1,42 +1,169 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/attr.h"
 
+#include "lib/darr.h"
 #include "lib/jhash.h"
+#include "lib/libfrr.h"
+
+#include "codec/nlri.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_ATTR, "Labelplane attribute");
 
-static int attr_cmp(const struct lp_attr *a, const struct lp_attr *b)
+/* MP_REACH_NLRI with the longest next hop, one route and its path id. */
+#define ROOM_FOR_A_ROUTE (64 + LP_NLRI_MAX_SIZE)
+
+PREDECL_HASH(shared_attrs);
+
+struct shared {
+	struct bgp_attr_ext ext;
+	struct shared_attrs_item item;
+	/* It is among the recent ones. */
+	bool recent;
+	struct lp_attr data;
+	uint8_t octets[];
+};
+
+static int wire_cmp(const struct lp_wire_attribute *a, const struct lp_wire_attribute *b)
 {
-	return lp_stack_compare(&a->stack, &b->stack);
+	int order = numcmp(a->value.left, b->value.left);
+
+	if (order || !a->value.left)
+		return order;
+	return numcmp(a->flags, b->flags) ?: memcmp(a->value.next, b->value.next, a->value.left);
 }
 
-static uint32_t attr_hash(const struct lp_attr *attr)
+static int data_cmp(const struct lp_attr *a, const struct lp_attr *b)
 {
-	return jhash2(attr->stack.label, attr->stack.depth, 0);
+	int order = lp_stack_compare(&a->stack, &b->stack)
+			    ?: numcmp(a->no_alt_labels, b->no_alt_labels);
+
+	return order ?: wire_cmp(&a->nhc, &b->nhc);
 }
 
-DECLARE_HASH(lp_attrs, struct lp_attr, item, attr_cmp, attr_hash);
-
-static struct lp_attrs_head attrs = INIT_HASH(attrs);
-
-static void attr_free(struct bgp_attr_ext *ext)
+static uint32_t data_hash(const struct lp_attr *data)
 {
-	struct lp_attr *attr = container_of(ext, struct lp_attr, ext);
-
-	lp_attrs_del(&attrs, attr);
-	XFREE(MTYPE_LP_ATTR, attr);
+	return jhash(data->nhc.value.next, data->nhc.value.left,
+		     jhash2(data->stack.label, data->stack.depth, 0));
 }
 
-struct bgp_attr_ext *lp_attr_intern(const struct lp_attr *wanted)
+static int shared_cmp(const struct shared *a, const struct shared *b)
 {
-	struct lp_attr *attr = lp_attrs_find(&attrs, wanted);
+	return data_cmp(&a->data, &b->data);
+}
 
-	if (!attr) {
-		attr = XMALLOC(MTYPE_LP_ATTR, sizeof(*attr));
-		*attr = *wanted;
-		attr->ext = (struct bgp_attr_ext){ .hash = attr_hash(attr), .free = attr_free };
-		lp_attrs_add(&attrs, attr);
+static uint32_t shared_hash(const struct shared *shared)
+{
+	return shared->ext.hash;
+}
+
+DECLARE_HASH(shared_attrs, struct shared, item, shared_cmp, shared_hash);
+
+static const struct lp_attr empty;
+static struct shared_attrs_head all = INIT_HASH(all);
+/* A darr of those that lp_attr_set() holds. */
+static struct shared **recent;
+static struct event *releaser;
+
+const struct lp_attr *lp_attr(const struct attr *attr)
+{
+	return attr->ext ? &container_of(attr->ext, const struct shared, ext)->data : &empty;
+}
+
+static void shared_free(struct bgp_attr_ext *ext)
+{
+	struct shared *shared = container_of(ext, struct shared, ext);
+
+	shared_attrs_del(&all, shared);
+	XFREE(MTYPE_LP_ATTR, shared);
+}
+
+static uint8_t *keep(struct lp_wire_attribute *attribute, uint8_t *room)
+{
+	if (attribute->value.left)
+		attribute->value.next = memcpy(room, attribute->value.next, attribute->value.left);
+	return room + attribute->value.left;
+}
+
+static struct shared *shared_get(const struct lp_attr *data)
+{
+	struct shared wanted = { .ext = { .hash = data_hash(data), .free = shared_free },
+				 .data = *data };
+	struct shared *shared = shared_attrs_find(&all, &wanted);
+
+	if (!shared) {
+		shared = XMALLOC(MTYPE_LP_ATTR, sizeof(*shared) + data->nhc.value.left);
+		*shared = wanted;
+		keep(&shared->data.nhc, shared->octets);
+		shared_attrs_add(&all, shared);
 	}
-	attr->ext.refcnt++;
-	return &attr->ext;
+	return shared;
+}
+
+static void release_recent(struct event *event)
+{
+	struct shared **each;
+
+	darr_foreach_p (recent, each) {
+		(*each)->recent = false;
+		bgp_attr_ext_unref(&(struct bgp_attr_ext *){ &(*each)->ext });
+	}
+	darr_free(recent);
+}
+
+void lp_attr_set(struct attr *attr, const struct lp_attr *data)
+{
+	struct shared *shared = data_cmp(data, &empty) ? shared_get(data) : NULL;
+
+	attr->ext = shared ? &shared->ext : NULL;
+	if (!shared || shared->recent)
+		return;
+
+	shared->recent = true;
+	shared->ext.refcnt++;
+	*darr_append(recent) = shared;
+	event_add_event(bm->master, release_recent, NULL, 0, &releaser);
+}
+
+void lp_attr_set_received(struct attr *attr, const struct lp_attr *data)
+{
+	struct bgp_attr_ext *old = attr->ext;
+
+	lp_attr_set(attr, data);
+	if (attr->ext)
+		attr->ext->refcnt++;
+	bgp_attr_ext_unref(&old);
+}
+
+bool lp_put_attribute(struct stream *s, const struct peer *peer, uint8_t code,
+		      const struct lp_wire_attribute *attribute)
+{
+	size_t size = attribute->value.left;
+	uint8_t flags = attribute->flags;
+
+	if (!size)
+		return true;
+	if (stream_get_endp(s) + size + ROOM_FOR_A_ROUTE > peer->max_packet_size)
+		return false;
+
+	COND_FLAG(flags, BGP_ATTR_FLAG_EXTLEN, size > UINT8_MAX);
+	stream_putc(s, flags);
+	stream_putc(s, code);
+	if (size > UINT8_MAX)
+		stream_putw(s, size);
+	else
+		stream_putc(s, size);
+	stream_put(s, attribute->value.next, size);
+	return true;
+}
+
+static int on_exit_now(void)
+{
+	event_cancel(&releaser);
+	release_recent(NULL);
+	return 0;
+}
+
+void lp_attrs_init(void)
+{
+	hook_register(frr_fini, on_exit_now);
 }

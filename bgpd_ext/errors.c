@@ -44,6 +44,14 @@ static struct log_ref errors[] = {
 		.suggestion = "Choose another label, or start zebra with -M labelplane.",
 	},
 	{
+		.code = EC_LP_NHC,
+		.title = "NHC attribute not used",
+		.description =
+			"The attribute is malformed, is too large, or has passed a router that changed the next hop without knowing it. Its routes are kept.",
+		.suggestion =
+			"The log line names the cause. \"show bgp neighbors\" counts each kind.",
+	},
+	{
 		.code = END_FERR,
 	},
 };

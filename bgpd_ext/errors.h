@@ -11,6 +11,7 @@ enum lp_bgpd_error {
 	EC_LP_UNEXPECTED_STACK,
 	EC_LP_NO_LABEL,
 	EC_LP_TRANSPORT,
+	EC_LP_NHC,
 };
 
 void lp_errors_init(void);

@@ -8,9 +8,13 @@
 
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/binding.h"
+#include "bgpd_ext/forwarding/context.h"
+#include "bgpd_ext/forwarding/gate.h"
+#include "bgpd_ext/forwarding/route.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/nodes.h"
+#include "bgpd_ext/reroute/reroute.h"
 #include "bgpd_ext/routemap.h"
 #include "bgpd_ext/stacks/stacks.h"
 #include "bgpd_ext/transport/transport.h"
@@ -21,13 +25,19 @@ static int late_init(struct event_loop *loop)
 {
 	lp_errors_init();
 	lp_peer_init();
+	lp_attrs_init();
+	lp_gates_init();
 	lp_lsp_table_init();
+	lp_contexts_init();
+	lp_routes_init();
+	lp_advertise_init();
 	lp_bindings_init();
 	lp_status_init();
 	lp_forwarding_show_init();
 	lp_nodes_init();
 	lp_stacks_init();
 	lp_transport_init();
+	lp_reroute_init();
 	return 0;
 }
 
@@ -40,9 +50,11 @@ static int init(void)
 
 	nb_module_add(&lp_yang_info);
 	nb_module_add(&lp_transport_yang_info);
+	nb_module_add(&lp_reroute_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;
 }
 
 FRR_MODULE_SETUP(.name = "labelplane", .version = LABELPLANE_VERSION,
-		 .description = "Labeled BGP: label stacks and colored transport", .init = init);
+		 .description = "Labeled BGP: label stacks, colored transport and fast reroute",
+		 .init = init);

@@ -16,6 +16,16 @@
 		install_element(BGP_MODULE_NODE(AFI_IP6, SAFI_TRANSPORT), command);       \
 	} while (0)
 
+#define LP_INSTALL_IN_LABELED_FAMILIES(command)            \
+	do {                                               \
+		install_element(BGP_IPV4L_NODE, command);  \
+		install_element(BGP_IPV6L_NODE, command);  \
+		install_element(BGP_VPNV4_NODE, command);  \
+		install_element(BGP_VPNV6_NODE, command);  \
+		LP_INSTALL_IN_TRANSPORT_FAMILIES(command); \
+	} while (0)
+
+#define LP_CODE_POINT_STR      "A value that IANA has not assigned\n"
 #define LP_ADDRESS_FAMILY_STR  "Enter Address Family command mode\n"
 #define LP_LABELED_COLORED_STR "Labeled colored unicast (BGP-LCU)\n"
 #define LP_TRANSPORT_STR       "Classful transport (BGP-CT)\n"

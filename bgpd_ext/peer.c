@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/peer.h"
 
+#include "bgpd/bgp_updgrp.h"
+
+DEFINE_HOOK(lp_peer_config_write, (struct vty * vty, struct peer *peer, const char *name),
+	    (vty, peer, name));
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_PEER, "Labelplane peer");
 
 struct lp_peer *lp_peer(struct peer *peer)
@@ -22,6 +26,27 @@ struct peer *lp_peer_configured(struct peer *peer)
 	return peer;
 }
 
+union lp_update_key lp_update_key(struct update_subgroup *subgroup)
+{
+	return (union lp_update_key){
+		SUBGRP_PEER(subgroup)->ext_updgrp_key[SUBGRP_AFI(subgroup)][SUBGRP_SAFI(subgroup)]
+	};
+}
+
+static int write_config(struct bgp *bgp, struct vty *vty)
+{
+	struct peer_group *group;
+	struct listnode *node;
+	struct peer *peer;
+
+	for (ALL_LIST_ELEMENTS_RO(bgp->group, node, group))
+		hook_call(lp_peer_config_write, vty, group->conf, group->name);
+	for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer))
+		if (CHECK_FLAG(peer->flags, PEER_FLAG_CONFIG_NODE) && !peer_dynamic_neighbor(peer))
+			hook_call(lp_peer_config_write, vty, peer, peer->conf_if ?: peer->host);
+	return 0;
+}
+
 static int on_freed(struct peer *peer)
 {
 	XFREE(MTYPE_LP_PEER, peer->ext);
@@ -31,4 +56,5 @@ static int on_freed(struct peer *peer)
 void lp_peer_init(void)
 {
 	hook_register(peer_freed, on_freed);
+	hook_register(bgp_inst_config_write, write_config);
 }

@@ -5,6 +5,7 @@
 
 #include "bgpd_ext/core.h"
 
+#include "bgpd_ext/reroute/state.h"
 #include "bgpd_ext/stacks/state.h"
 #include "include/ratelimit.h"
 
@@ -14,7 +15,30 @@ struct lp_peer {
 	/* For every log line that this neighbor can cause. */
 	struct lp_ratelimit log;
 	struct lp_stacks_peer stacks;
+	struct lp_reroute_peer reroute;
 };
+
+/* What neighbors must have in common, beyond bgpd's own settings, to share UPDATEs. */
+union lp_update_key {
+	uint64_t value;
+	struct {
+		/* Labels a route. */
+		uint32_t send_limit : 5;
+		uint32_t ipv6_session : 1;
+		uint32_t no_alt_labels : 1;
+		/* For a neighbor that must have its own. */
+		uint32_t serial : 24;
+		/* For those that may get extra-domain labels. */
+		uint32_t domain;
+	};
+};
+
+struct update_subgroup;
+union lp_update_key lp_update_key(struct update_subgroup *subgroup);
+
+/* For the lines of a neighbor or a peer-group outside of any family. */
+DECLARE_HOOK(lp_peer_config_write, (struct vty * vty, struct peer *peer, const char *name),
+	     (vty, peer, name));
 
 /* Made at first use. */
 struct lp_peer *lp_peer(struct peer *peer);

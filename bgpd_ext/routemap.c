@@ -94,6 +94,14 @@ const struct frr_yang_module_info lp_yang_info = {
 			},
 		},
 		{
+			.xpath = SET("alt-label-none"),
+			.cbs = {
+				.create = lp_set_alt_label_create,
+				.destroy = lib_route_map_entry_set_destroy,
+				.cli_show = lp_set_alt_label_show,
+			},
+		},
+		{
 			.xpath = NULL,
 		},
 	},

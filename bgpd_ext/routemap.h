@@ -29,6 +29,10 @@ void lp_set_stack_show(struct vty *vty, const struct lyd_node *node, bool defaul
 void lp_match_depth_apply(struct nb_cb_apply_finish_args *args);
 void lp_match_depth_show(struct vty *vty, const struct lyd_node *node, bool defaults);
 
+/* reroute/routemap.c */
+int lp_set_alt_label_create(struct nb_cb_create_args *args);
+void lp_set_alt_label_show(struct vty *vty, const struct lyd_node *node, bool defaults);
+
 /* transport/routemap.c */
 int lp_match_color_modify(struct nb_cb_modify_args *args);
 void lp_match_color_show(struct vty *vty, const struct lyd_node *node, bool defaults);

@@ -10,6 +10,7 @@
 #include "lib/ipaddr.h"
 #include "lib/mpls.h"
 #include "lib/prefix.h"
+#include "lib/stream.h"
 
 enum lp_message_type {
 	/* zebra to bgpd */
@@ -17,6 +18,40 @@ enum lp_message_type {
 	LP_MESSAGE_ROUTE_STATUS,
 	LP_MESSAGE_SRGB,
 	LP_MESSAGE_POLICY,
+	/* bgpd to zebra */
+	LP_MESSAGE_GATE_CLOSED,
+};
+
+/* False unless the message has exactly that size. */
+static inline bool lp_read_payload(struct stream *s, void *payload, size_t size)
+{
+	if (STREAM_READABLE(s) != size)
+		return false;
+
+	stream_get(payload, s, size);
+	return true;
+}
+
+#define LP_GATE_BITS 24
+
+/* The cookie of a ZAPI nexthop: what ZAPI has no words for. */
+union lp_cookie {
+	uint64_t value;
+	struct {
+		/* Shared by all that lead to one BGP next hop, or 0. */
+		uint32_t gate : LP_GATE_BITS;
+		/* Those of the lowest tier that has a live one forward. */
+		uint32_t tier : 8;
+		/* Within the tier. Never 0, so neither is a cookie. */
+		uint16_t weight;
+		/* Its label is some route's extra-domain label. */
+		uint16_t extra_domain : 1;
+	};
+};
+
+/* That next hop has failed. */
+struct lp_gate_closed {
+	uint32_t gate;
 };
 
 /* The data plane took, refused or removed one of BGP's local labels. */

@@ -94,6 +94,7 @@ bool lp_dataplane_load(void)
 
 	lp_dataplane.map.ports = bpf_map__fd(skeleton->maps.ports);
 	lp_dataplane.map.adjacencies = bpf_map__fd(skeleton->maps.adjacencies);
+	lp_dataplane.map.closed_gates = bpf_map__fd(skeleton->maps.closed_gates);
 	lp_dataplane.map.entries = bpf_map__fd(skeleton->maps.entries);
 	lp_dataplane.map.legs = bpf_map__fd(skeleton->maps.legs);
 	lp_dataplane.map.counters = bpf_map__fd(skeleton->maps.counters);

@@ -4,6 +4,7 @@
 #include <bpf/bpf.h>
 
 #include "zebra_ext/counter.h"
+#include "zebra_ext/gate.h"
 #include "zebra_ext/retire.h"
 #include "zebra_ext/rib.h"
 #include "zebra_ext/weights.h"
@@ -31,9 +32,11 @@ static struct lp_group *group_new(const struct lp_plan *plan)
 	group->id = ++last_id;
 	group->count = plan->count;
 	memcpy(group->legs, plan->legs, size);
-	for (unsigned int i = 0; i < group->count; i++)
+	for (unsigned int i = 0; i < group->count; i++) {
+		lp_gate_hold(group->legs[i].cookie.gate);
 		if (group->legs[i].adjacency)
 			group->legs[i].adjacency->references++;
+	}
 	return group;
 }
 
@@ -45,6 +48,7 @@ static void group_free(void *thing)
 		if (i)
 			bpf_map_delete_elem(lp_dataplane.map.legs,
 					    &(struct lp_leg_key){ group->id, i });
+		lp_gate_release(group->legs[i].cookie.gate);
 		if (group->legs[i].adjacency)
 			group->legs[i].adjacency->references--;
 	}
@@ -56,9 +60,10 @@ static struct lp_leg_value leg_value(const struct lp_leg *leg)
 	struct lp_leg_value value = {
 		.adjacency = leg->adjacency ? leg->adjacency->id : 0,
 		.action = leg->adjacency ? LP_ACTION_FORWARD : LP_ACTION_LOOKUP,
-		.tier = leg->tier,
+		.gate = leg->cookie.gate,
+		.tier = leg->cookie.tier,
 		.depth = leg->depth,
-		.weight = leg->weight,
+		.weight = leg->cookie.weight,
 	};
 
 	for (unsigned int i = 0; i < leg->depth; i++)
@@ -76,7 +81,7 @@ static int write_entry(const struct lp_entry *entry)
 
 	for (unsigned int i = 0; i < group->count; i++) {
 		legs[i] = leg_value(&group->legs[i]);
-		value.primaries += legs[i].tier == LP_TIER_PRIMARY;
+		value.primaries += legs[i].tier == legs[0].tier;
 	}
 	lp_weights_spread(legs, value.primaries);
 	value.first = legs[0];
@@ -161,6 +166,19 @@ const struct lp_entry *lp_entry_from(struct lp_entry_key key)
 		lp_entries_find_gteq(&entries, &(struct lp_entry){ .key = key });
 
 	return entry && entry->key.space == key.space ? entry : NULL;
+}
+
+bool lp_entry_uses(const struct lp_entry *entry, const struct lp_leg *leg)
+{
+	const struct lp_leg *legs = entry->group->legs;
+
+	for (const struct lp_leg *each = legs; each < legs + entry->group->count; each++)
+		if (lp_leg_is_alive(each))
+			return each->cookie.tier == leg->cookie.tier && lp_leg_is_alive(leg);
+
+	/* With nothing better, packets go through a closed gate. */
+	return leg->cookie.tier == legs->cookie.tier &&
+	       leg->adjacency->value.state == LP_ADJACENCY_UP;
 }
 
 size_t lp_entry_count(void)

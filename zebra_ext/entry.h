@@ -27,6 +27,8 @@ void lp_entry_delete(struct lp_entry_key key);
 
 /* The entry with that key, or else the next one in its space, or NULL. */
 const struct lp_entry *lp_entry_from(struct lp_entry_key key);
+/* Whether that leg of it carries traffic now. */
+bool lp_entry_uses(const struct lp_entry *entry, const struct lp_leg *leg);
 size_t lp_entry_count(void);
 
 /* Has zebra try again what a full table refused, once there is room. */

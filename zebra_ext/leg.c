@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/leg.h"
 
+#include "zebra_ext/gate.h"
 #include "zebra_ext/port.h"
 
 static_assert(LP_MAX_LABELS >= MPLS_MAX_LABELS, "a leg must hold any stack of zebra's");
@@ -25,7 +26,7 @@ bool lp_nexthops_labeled(const struct nexthop_group *group)
 		if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE || nexthop->nh_srv6 ||
 		    nexthop->nh_label_type == ZEBRA_LSP_EVPN)
 			return false;
-		labeled |= lp_pushed_labels(nexthop, labels) > 0;
+		labeled |= lp_pushed_labels(nexthop, labels) > 0 || nexthop->cookie;
 	}
 	return labeled;
 }
@@ -111,26 +112,43 @@ void lp_plan_init(struct lp_plan *plan)
 	plan->refusal = "it has no active next hop";
 }
 
+static void insert(struct lp_plan *plan, const struct lp_leg *leg)
+{
+	struct lp_leg *place = &plan->legs[plan->count++];
+
+	for (; place > plan->legs && place[-1].cookie.tier > leg->cookie.tier; place--)
+		*place = place[-1];
+	*place = *leg;
+}
+
 void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_tier tier,
 		 const struct prefix *route)
 {
-	struct lp_leg leg = { .weight = nexthop->weight ?: 1, .tier = tier };
+	struct lp_leg leg = { .cookie.value = nexthop->cookie };
 	const char *refusal;
 
-	if (!NEXTHOP_IS_ACTIVE(nexthop->flags) ||
+	if ((!nexthop->cookie && !NEXTHOP_IS_ACTIVE(nexthop->flags)) ||
 	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) || plan->count == LP_MAX_LEGS ||
 	    bypasses_tunnel(nexthop))
 		return;
 
+	leg.cookie.weight = leg.cookie.weight ?: nexthop->weight ?: 1;
+	leg.cookie.tier = MAX(leg.cookie.tier, tier);
 	leg.depth = lp_pushed_labels(nexthop, leg.labels);
 	refusal = find_way(&leg, nexthop, route);
 	if (refusal)
 		plan->refusal = refusal;
 	else
-		plan->legs[plan->count++] = leg;
+		insert(plan, &leg);
 }
 
 const char *lp_plan_error(const struct lp_plan *plan)
 {
-	return plan->count && plan->legs[0].tier == LP_TIER_PRIMARY ? NULL : plan->refusal;
+	return plan->count ? NULL : plan->refusal;
+}
+
+bool lp_leg_is_alive(const struct lp_leg *leg)
+{
+	return !leg->adjacency || (leg->adjacency->value.state == LP_ADJACENCY_UP &&
+				   !lp_gate_is_closed(leg->cookie.gate));
 }

@@ -8,6 +8,8 @@
 #include "lib/nexthop.h"
 #include "lib/nexthop_group.h"
 
+#include "include/messages.h"
+
 enum lp_tier {
 	LP_TIER_PRIMARY,
 	LP_TIER_BACKUP,
@@ -17,13 +19,13 @@ enum lp_tier {
 struct lp_leg {
 	/* NULL to pop and look up what is underneath. */
 	struct lp_adjacency *adjacency;
-	uint32_t weight;
-	uint16_t tier;
-	uint16_t depth;
+	/* Filled in from zebra's own weight and role, if the client gave none. */
+	union lp_cookie cookie;
+	uint64_t depth;
 	mpls_label_t labels[LP_MAX_LABELS];
 };
 
-/* Primaries come first. */
+/* In order of tier. */
 struct lp_plan {
 	unsigned int count;
 	/* Why the latest next hop was left out. */
@@ -40,11 +42,15 @@ void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_ti
 /* NULL, or why the plan cannot be installed. */
 const char *lp_plan_error(const struct lp_plan *plan);
 
+/* Whether packets can take it. */
+bool lp_leg_is_alive(const struct lp_leg *leg);
+
 /* Copies the next hop's labels without implicit nulls, and returns how many they are. */
 unsigned int lp_pushed_labels(const struct nexthop *nexthop, mpls_label_t *labels);
 struct ipaddr lp_gateway_of(const struct nexthop *nexthop, const struct prefix *route);
 
-/* Whether any next hop pushes an MPLS label, and the kernel has no other work on any. */
+/* Whether any next hop pushes an MPLS label or has a cookie, and the kernel has no other work on
+ * any. */
 bool lp_nexthops_labeled(const struct nexthop_group *group);
 
 #endif

@@ -6,6 +6,7 @@
 #include "lib/module.h"
 #include "lib/version.h"
 
+#include "zebra_ext/gate.h"
 #include "zebra_ext/policy.h"
 #include "zebra_ext/provider.h"
 #include "zebra_ext/show.h"
@@ -53,6 +54,7 @@ static int late_init(struct event_loop *loop)
 	lp_provider_init();
 	lp_status_init();
 	lp_policies_init();
+	lp_gates_init();
 	lp_show_init();
 	return 0;
 }

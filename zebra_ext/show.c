@@ -4,6 +4,7 @@
 #include "lib/command.h"
 #include "lib/json.h"
 #include "zebra/interface.h"
+#include "zebra/zebra_mpls.h"
 
 #include "zebra_ext/counter.h"
 #include "zebra_ext/port.h"
@@ -113,6 +114,14 @@ static const char *leg_action(const struct lp_entry *entry, const struct lp_leg 
 	return leg->depth ? "swap" : "pop";
 }
 
+static const char *leg_state(const struct lp_leg *leg)
+{
+	uint32_t state = leg->adjacency ? leg->adjacency->value.state : LP_ADJACENCY_UP;
+
+	return state == LP_ADJACENCY_UP && !lp_leg_is_alive(leg) ? "next-hop-down"
+								 : state_names[state];
+}
+
 static const char *interface_name(const struct lp_adjacency *adjacency)
 {
 	const struct interface *ifp =
@@ -137,12 +146,12 @@ static void show_entry(void *vty, const struct lp_entry *entry)
 			vty_out(vty, " via %pIA", &adjacency->gateway);
 		if (adjacency)
 			vty_out(vty, ", %s", interface_name(adjacency));
-		if (leg->tier != LP_TIER_PRIMARY)
+		if (leg->cookie.tier != LP_TIER_PRIMARY)
 			vty_out(vty, ", backup");
-		if (leg->weight != 1)
-			vty_out(vty, ", weight %u", leg->weight);
-		if (adjacency && adjacency->value.state != LP_ADJACENCY_UP)
-			vty_out(vty, " (%s)", state_names[adjacency->value.state]);
+		if (leg->cookie.weight != 1)
+			vty_out(vty, ", weight %u", leg->cookie.weight);
+		if (!lp_leg_is_alive(leg))
+			vty_out(vty, " (%s)", leg_state(leg));
 		vty_out(vty, "\n");
 	}
 }
@@ -156,10 +165,11 @@ static json_object *leg_json(const struct lp_entry *entry, const struct lp_leg *
 	for (unsigned int depth = 0; depth < leg->depth; depth++)
 		json_object_array_add(labels, json_object_new_int64(leg->labels[depth]));
 	json_object_object_add(json, "labels", labels);
-	json_object_string_add(json, "role", leg->tier == LP_TIER_PRIMARY ? "primary" : "backup");
-	json_object_int_add(json, "weight", leg->weight);
-	json_object_string_add(json, "state",
-			       state_names[adjacency ? adjacency->value.state : LP_ADJACENCY_UP]);
+	json_object_string_add(json, "role",
+			       leg->cookie.tier == LP_TIER_PRIMARY ? "primary" : "backup");
+	json_object_int_add(json, "weight", leg->cookie.weight);
+	json_object_string_add(json, "state", leg_state(leg));
+	json_object_boolean_add(json, "carrying", lp_entry_uses(entry, leg));
 	if (adjacency)
 		json_object_string_add(json, "interface", interface_name(adjacency));
 	if (adjacency && !IS_IPADDR_NONE(&adjacency->gateway))
@@ -267,10 +277,52 @@ DEFPY(clear_mpls_dataplane_counters, clear_mpls_dataplane_counters_cmd,
 	return CMD_SUCCESS;
 }
 
+static bool is_carrying(const struct zebra_nhlfe *nhlfe)
+{
+	struct lp_entry_key key = { LP_SPACE_GLOBAL, nhlfe->lsp->ile.in_label };
+	const struct lp_entry *entry = lp_entry_from(key);
+	const struct nexthop *nexthop = nhlfe->nexthop;
+
+	for (unsigned int i = 0; entry && entry->key.label == key.label && i < entry->group->count;
+	     i++) {
+		const struct lp_leg *leg = &entry->group->legs[i];
+
+		if (leg->cookie.value == nexthop->cookie &&
+		    (!leg->adjacency || leg->adjacency->ifindex == nexthop->ifindex))
+			return lp_entry_uses(entry, leg);
+	}
+	return false;
+}
+
+/* For "show mpls table". */
+static int show_nhlfe(const struct zebra_nhlfe *nhlfe, json_object *json, char *text, size_t size)
+{
+	union lp_cookie cookie = { nhlfe->nexthop->cookie };
+	const char *role = cookie.tier ? "backup" : "primary";
+	bool carrying = false;
+
+	if (!cookie.value)
+		return 0;
+
+	frr_with_mutex (&lp_dataplane.lock)
+		carrying = is_carrying(nhlfe);
+
+	if (!json) {
+		snprintf(text, size, " (%s%s%s)", role, cookie.extra_domain ? ", extra-domain" : "",
+			 carrying ? ", carrying" : "");
+		return 0;
+	}
+	json_object_string_add(json, "role", role);
+	json_object_boolean_add(json, "extraDomain", cookie.extra_domain);
+	json_object_boolean_add(json, "carrying", carrying);
+	return 0;
+}
+
 void lp_show_init(void)
 {
 	install_element(VIEW_NODE, &show_mpls_dataplane_cmd);
 	install_element(VIEW_NODE, &show_mpls_dataplane_entries_cmd);
 	install_element(VIEW_NODE, &show_mpls_dataplane_drops_cmd);
 	install_element(ENABLE_NODE, &clear_mpls_dataplane_counters_cmd);
+	hook_register(zebra_mpls_nhlfe_show, show_nhlfe);
 }

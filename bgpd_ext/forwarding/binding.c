@@ -3,60 +3,49 @@
 
 #include "lib/jhash.h"
 #include "bgpd/bgp_labelpool.h"
-#include "bgpd/bgp_nexthop.h"
 #include "bgpd/bgp_zebra.h"
 
+#include "bgpd_ext/forwarding/context.h"
 #include "bgpd_ext/forwarding/fec.h"
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/reroute/backup.h"
+#include "bgpd_ext/reroute/config.h"
 
-DEFINE_MTYPE_STATIC(LABELPLANE, LP_BINDING, "Labelplane label binding");
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_USER, "Labelplane bound route");
 
-PREDECL_HASH(contexts);
+/* A backup whose label changes twice within this time is taken to be answering ours. */
+#define ECHO_SECONDS 300
+
 PREDECL_HASH(users);
 
-/* Compared as bytes, so it is cleared before it is filled. */
-struct context {
-	const struct bgp *bgp;
-	const struct lp_resolution *resolution;
-	struct ipaddr endpoint;
-	uint32_t color;
-	ifindex_t ifindex;
-	struct lp_stack stack;
+/* What a label is bound to. */
+enum kind {
+	PATH,
+	/* These two follow the best path of a route. */
+	ROUTE,
+	EXTRA_DOMAIN,
 };
 
-struct binding {
-	struct lp_lsp lsp;
-	unsigned int users;
-	/* A prefix's own binding has neither. */
-	struct contexts_item item;
-	struct context context;
-};
-
-/* A path and its binding, or with no path a prefix and its own. */
 struct user {
 	struct users_item item;
 	struct bgp_dest *dest;
+	/* For a PATH. */
 	const struct bgp_path_info *path;
-	struct binding *binding;
+	struct lp_context *context;
+	/* When its backup last changed labels, or 0. */
+	uint32_t relabeled;
+	uint8_t kind;
+	/* Its label would never settle if it were shared. */
+	bool oscillates;
+	/* It has hops, as far as neighbors know. */
+	bool usable;
 	/* It has been refused a label, or its label has become void. */
 	bool waiting;
 };
 
-static int context_cmp(const struct binding *a, const struct binding *b)
-{
-	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison) */
-	return memcmp(&a->context, &b->context, sizeof(a->context));
-}
-
-static uint32_t context_hash(const struct binding *binding)
-{
-	return jhash(&binding->context, sizeof(binding->context), 0);
-}
-
 static uintptr_t user_key(const struct user *user)
 {
-	return user->path ? (uintptr_t)user->path : (uintptr_t)user->dest;
+	return (user->path ? (uintptr_t)user->path : (uintptr_t)user->dest) + user->kind;
 }
 
 static int user_cmp(const struct user *a, const struct user *b)
@@ -69,100 +58,101 @@ static uint32_t user_hash(const struct user *user)
 	return jhash_2words(user_key(user), (uint64_t)user_key(user) >> 32, 0);
 }
 
-DECLARE_HASH(contexts, struct binding, item, context_cmp, context_hash);
 DECLARE_HASH(users, struct user, item, user_cmp, user_hash);
 
-static struct contexts_head contexts = INIT_HASH(contexts);
 static struct users_head users = INIT_HASH(users);
 
-static struct user *find_user(struct bgp_dest *dest, const struct bgp_path_info *path)
+static struct user *find_user(enum kind kind, struct bgp_dest *dest,
+			      const struct bgp_path_info *path)
 {
-	return users_find(&users, &(struct user){ .dest = dest, .path = path });
+	if (!users_count(&users))
+		return NULL;
+	return users_find(
+		&users,
+		&(struct user){ .dest = dest, .path = kind == PATH ? path : NULL, .kind = kind });
 }
 
-static bool uses_prefix_label(const struct bgp_path_info *path)
+static struct lp_lsp *lsp_of(const struct user *user)
 {
-	return CHECK_FLAG(path->flags, BGP_PATH_SELECTED) &&
-	       bgp_dest_table(path->net)->safi == SAFI_UNICAST;
+	return lp_context_lsp(user->context);
+}
+
+static bool is_unicast(struct bgp_dest *dest)
+{
+	return bgp_dest_table(dest)->safi == SAFI_UNICAST;
+}
+
+/* Only a unicast prefix has a label that the rest of bgpd sees. */
+static bool has_fec(const struct user *user)
+{
+	return user->kind == ROUTE && is_unicast(user->dest);
+}
+
+static bool binds_routes(struct bgp_dest *dest)
+{
+	return is_unicast(dest) ||
+	       (bgp_dest_table(dest)->safi == SAFI_MPLS_VPN && lp_reroutes(dest));
+}
+
+static enum kind kind_of(const struct bgp_path_info *path)
+{
+	return CHECK_FLAG(path->flags, BGP_PATH_SELECTED) && binds_routes(path->net) ? ROUTE : PATH;
 }
 
 /* For a label index, bgpd and zebra derive the prefix's label from the SRGB. */
 static bool has_label_index(const struct bgp_path_info *path)
 {
-	return CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_PREFIX_SID)) &&
+	return is_unicast(path->net) &&
+	       CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_PREFIX_SID)) &&
 	       path->attr->label_index != BGP_INVALID_LABEL_INDEX;
 }
 
-/* False if the path has no tracked next hop. */
-static bool context_of(const struct bgp_path_info *path, struct context *context)
+/* Returns the backup path, if they have one. */
+static const struct bgp_path_info *legs_of(struct lp_legs *legs, enum kind kind,
+					   struct bgp_path_info *path)
 {
-	struct lp_leg leg = lp_path_leg(path);
+	if (kind == ROUTE)
+		return lp_legs_with_backup(legs, path);
 
-	if (!leg.endpoint)
-		return false;
-
-	memset(context, 0, sizeof(*context));
-	context->bgp = leg.endpoint->bgp;
-	context->resolution = leg.endpoint->ext;
-	context->endpoint.ipa_type = leg.endpoint->prefix.family == AF_INET ? IPADDR_V4 : IPADDR_V6;
-	memcpy(&context->endpoint.ip, &leg.endpoint->prefix.u, IPADDRSZ(&context->endpoint));
-	context->color = leg.endpoint->srte_color;
-	context->ifindex = leg.ifindex;
-	context->stack.depth = leg.stack.depth;
-	memcpy(context->stack.label, leg.stack.label, leg.stack.depth * sizeof(uint32_t));
-	return true;
+	lp_legs_of(legs, path, kind == EXTRA_DOMAIN);
+	legs->watched = kind == EXTRA_DOMAIN && legs->count > 1 && lp_reroute_of(path->net)->backup;
+	return NULL;
 }
 
-static struct binding *binding_get(const struct bgp_path_info *path)
+/* The legs, or NULL for a label that is not to be shared. */
+static const struct lp_legs *shared(const struct user *user, const struct lp_legs *legs)
 {
-	struct binding wanted = {}, *binding = NULL;
+	return user->oscillates || (has_fec(user) && !lp_reroute_of(user->dest)->extra_domain)
+		       ? NULL
+		       : legs;
+}
 
-	if (path && context_of(path, &wanted.context))
-		binding = contexts_find(&contexts, &wanted);
+static void attach(struct user *user, const struct lp_legs *legs)
+{
+	user->context = lp_context_get(shared(user, legs));
+	if (user->kind == EXTRA_DOMAIN)
+		lsp_of(user)->extra_domain_routes++;
+}
 
-	if (!binding) {
-		binding = XCALLOC(MTYPE_LP_BINDING, sizeof(*binding));
-		lp_lsp_init(&binding->lsp);
-		memcpy(&binding->context, &wanted.context, sizeof(wanted.context));
-		if (binding->context.bgp)
-			contexts_add(&contexts, binding);
+/* While the route goes on, neighbors keep sending its old label until they hear of the new one. */
+static void detach(struct user *user, struct lp_context *context, bool goes_on)
+{
+	if (user->kind == EXTRA_DOMAIN) {
+		lp_context_lsp(context)->extra_domain_routes--;
+		lp_lsp_mark(lp_context_lsp(context));
 	}
-	binding->users++;
-	return binding;
+	lp_context_put(context,
+		       goes_on && lp_reroutes(user->dest) ? lp_reroute_config.retention : 0);
 }
 
-static void binding_put(struct binding *binding)
-{
-	if (--binding->users)
-		return;
-
-	if (binding->context.bgp)
-		contexts_del(&contexts, binding);
-	lp_lsp_finish(&binding->lsp);
-	XFREE(MTYPE_LP_BINDING, binding);
-}
-
-static struct user *user_new(struct bgp_dest *dest, const struct bgp_path_info *path)
-{
-	struct user *user = XCALLOC(MTYPE_LP_USER, sizeof(*user));
-
-	user->dest = bgp_dest_lock_node(dest);
-	user->path = path;
-	user->binding = binding_get(path);
-	users_add(&users, user);
-	if (!path)
-		lp_fec_watch(dest);
-	return user;
-}
-
-static void user_free(struct user *user)
+static void user_free(struct user *user, bool goes_on)
 {
 	if (!user)
 		return;
 
-	if (!user->path)
+	if (has_fec(user))
 		lp_fec_reset(user->dest);
-	binding_put(user->binding);
+	detach(user, user->context, goes_on);
 	users_del(&users, user);
 	bgp_dest_unlock_node(user->dest);
 	XFREE(MTYPE_LP_USER, user);
@@ -178,7 +168,7 @@ void lp_advertise_again(struct bgp_dest *dest)
 
 static bool take_label(struct user *user)
 {
-	bool taken = lp_lsp_take_label(&user->binding->lsp, bgp_dest_get_prefix(user->dest));
+	bool taken = lp_lsp_take_label(lsp_of(user), bgp_dest_get_prefix(user->dest));
 
 	user->waiting |= !taken;
 	return taken;
@@ -197,110 +187,153 @@ static int on_retry(void)
 	return 0;
 }
 
-const char *lp_bind(struct bgp_path_info *path, uint32_t *label)
+static const char *user_new(enum kind kind, struct bgp_path_info *path, struct user **made)
 {
-	const struct bgp_path_info *owner = uses_prefix_label(path) ? NULL : path;
-	struct bgp_dest *dest = path->net;
-	struct user *user = find_user(dest, owner);
+	struct lp_legs legs;
 	struct lp_hops hops;
+	struct user *user;
 
-	if (CHECK_FLAG(bgp_dest_table(dest)->bgp->flags, BGP_FLAG_DELETE_IN_PROGRESS))
+	legs_of(&legs, kind, path);
+	lp_legs_resolve(&legs, &hops);
+	if (hops.problem)
+		return hops.problem;
+
+	*made = user = XMALLOC(MTYPE_LP_USER, sizeof(*user));
+	*user = (struct user){ .dest = bgp_dest_lock_node(path->net),
+			       .path = kind == PATH ? path : NULL,
+			       .kind = kind,
+			       .usable = true };
+	users_add(&users, user);
+	attach(user, &legs);
+	lp_lsp_set_hops(lsp_of(user), &hops);
+	if (has_fec(user))
+		lp_fec_watch(user->dest);
+	return NULL;
+}
+
+static const char *bind_as(enum kind kind, struct bgp_path_info *path, uint32_t *label)
+{
+	struct user *user = find_user(kind, path->net, path);
+	const char *problem;
+
+	if (CHECK_FLAG(bgp_dest_table(path->net)->bgp->flags, BGP_FLAG_DELETE_IN_PROGRESS))
 		return "the BGP instance is going away";
 
-	if (!owner && has_label_index(path)) {
-		*label = lp_label_from_bgpd(dest->local_label);
-		return bgp_is_valid_label(&dest->local_label) ? NULL
-							      : "its label index has no label";
-	}
-
-	if (!user) {
-		lp_path_resolve(path, !owner, &hops);
-		if (hops.problem)
-			return hops.problem;
-		user = user_new(dest, owner);
-		lp_lsp_set_hops(&user->binding->lsp, &hops);
-	}
-
-	if (!user->binding->lsp.count)
+	problem = user ? NULL : user_new(kind, path, &user);
+	if (problem)
+		return problem;
+	if (!lsp_of(user)->count)
 		return "the next hop is unusable";
 	if (!take_label(user))
 		return "there is no local label";
 
-	*label = user->binding->lsp.label;
-	if (!owner)
-		*label = lp_fec_choose(dest, *label);
+	*label = has_fec(user) ? lp_fec_choose(user->dest, lsp_of(user)->label)
+			       : lsp_of(user)->label;
 	return NULL;
+}
+
+const char *lp_bind(struct bgp_path_info *path, uint32_t *label)
+{
+	if (kind_of(path) == PATH || !has_label_index(path))
+		return bind_as(kind_of(path), path, label);
+
+	*label = lp_label_from_bgpd(path->net->local_label);
+	return bgp_is_valid_label(&path->net->local_label) ? NULL : "its label index has no label";
+}
+
+uint32_t lp_bind_extra_domain(struct bgp_path_info *best)
+{
+	uint32_t label;
+
+	return bind_as(EXTRA_DOMAIN, best, &label) ? 0 : label;
 }
 
 const struct lp_lsp *lp_bound_lsp(const struct bgp_path_info *path)
 {
-	const struct user *user = find_user(path->net, uses_prefix_label(path) ? NULL : path);
+	const struct user *user = find_user(kind_of(path), path->net, path);
 
-	return user ? &user->binding->lsp : NULL;
+	return user ? lsp_of(user) : NULL;
+}
+
+const struct lp_lsp *lp_bound_extra_domain_lsp(const struct bgp_path_info *best)
+{
+	const struct user *user = find_user(EXTRA_DOMAIN, best->net, NULL);
+
+	return user ? lsp_of(user) : NULL;
+}
+
+/* The oscillation of the draft's section 3.3, with a neighbor that offers no way out of it. */
+static void watch_for_echo(struct user *user, const struct lp_legs *legs,
+			   const struct bgp_path_info *backup)
+{
+	uint32_t now = monotime(NULL);
+
+	if (backup && lp_received_extra_domain_label(backup)) {
+		user->oscillates = false;
+	} else if (backup &&
+		   lp_context_compare(user->context, legs) == LP_CONTEXT_BACKUP_RELABELED) {
+		user->oscillates = user->relabeled && now - user->relabeled < ECHO_SECONDS;
+		user->relabeled = now;
+	}
 }
 
 static void follow(struct user *user, struct bgp_path_info *path)
 {
-	struct lp_lsp *lsp = &user->binding->lsp;
+	struct lp_context *old = user->context;
+	struct lp_legs legs;
 	struct lp_hops hops;
 
-	lp_path_resolve(path, !user->path, &hops);
-	if (!hops.count != !lsp->count)
+	watch_for_echo(user, &legs, legs_of(&legs, user->kind, path));
+	if (lp_context_compare(old, shared(user, &legs)) != LP_CONTEXT_SAME) {
+		if (has_fec(user))
+			lp_fec_forget(user->dest, lsp_of(user)->label);
+		attach(user, &legs);
+		detach(user, old, true);
 		SET_FLAG(user->dest->flags, BGP_NODE_LABEL_CHANGED);
-	lp_lsp_set_hops(lsp, &hops);
+	}
+
+	lp_legs_resolve(&legs, &hops);
+	if (user->usable != !!hops.count)
+		SET_FLAG(user->dest->flags, BGP_NODE_LABEL_CHANGED);
+	user->usable = hops.count;
+	lp_lsp_set_hops(lsp_of(user), &hops);
 }
 
-static void follow_path(struct bgp_dest *dest, struct bgp_path_info *path)
+/* Returns whether it is still bound. */
+static bool follow_if(bool wanted, enum kind kind, struct bgp_dest *dest,
+		      struct bgp_path_info *path)
 {
-	struct user *user = find_user(dest, path);
-	struct binding now;
+	struct user *user = find_user(kind, dest, path);
 
-	if (!user)
-		return;
-
-	if (lp_path_has_leg(path) && context_of(path, &now.context) &&
-	    !context_cmp(&now, user->binding)) {
+	if (user && wanted) {
 		follow(user, path);
-		return;
+	} else if (user) {
+		SET_FLAG(dest->flags, BGP_NODE_LABEL_CHANGED);
+		user_free(user, path && !CHECK_FLAG(path->flags, BGP_PATH_REMOVED));
 	}
-
-	/* It is bound anew when it is advertised. */
-	user_free(user);
-	SET_FLAG(dest->flags, BGP_NODE_LABEL_CHANGED);
-}
-
-/* Returns whether the prefix's label is the module's business. */
-static bool follow_prefix(struct bgp_dest *dest, struct bgp_path_info *best)
-{
-	struct user *user = find_user(dest, NULL);
-
-	if (!best || !lp_path_is_transit(best) || has_label_index(best)) {
-		user_free(user);
-		return false;
-	}
-
-	if (user)
-		follow(user, best);
-	else
-		lp_fec_reset(dest);
-	return true;
+	return user && wanted;
 }
 
 static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 {
-	safi_t safi = bgp_dest_table(dest)->safi;
+	bool transit = best && lp_path_is_transit(best);
+	bool by_route = transit && binds_routes(dest) && !has_label_index(best);
 
-	if (contexts_count(&contexts))
-		for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
-		     path = path->next)
-			follow_path(dest, path);
+	follow_if(transit && lp_reroute_of(dest)->extra_domain, EXTRA_DOMAIN, dest, best);
+	if (!follow_if(by_route, ROUTE, dest, best) && by_route && is_unicast(dest))
+		lp_fec_reset(dest);
 
-	return safi == SAFI_UNICAST ? follow_prefix(dest, best) : safi == SAFI_MPLS_VPN;
+	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path; path = path->next)
+		follow_if(lp_path_has_leg(path) && !CHECK_FLAG(path->flags, BGP_PATH_REMOVED) &&
+				  !(path == best && by_route && !is_unicast(dest)),
+			  PATH, dest, path);
+
+	return is_unicast(dest) ? by_route : bgp_dest_table(dest)->safi == SAFI_MPLS_VPN;
 }
 
 static int on_path_reaped(struct bgp_dest *dest, struct bgp_path_info *path)
 {
-	user_free(find_user(dest, path));
+	user_free(find_user(PATH, dest, path), false);
 	return 0;
 }
 
@@ -310,7 +343,8 @@ static int on_instance_deleted(struct bgp *bgp)
 
 	frr_each_safe (users, &users, user)
 		if (bgp_dest_table(user->dest)->bgp == bgp)
-			user_free(user);
+			user_free(user, false);
+	lp_contexts_flush();
 	return 0;
 }
 
@@ -318,10 +352,13 @@ static int on_pool_restarted(void)
 {
 	struct user *user;
 
+	/* Routes share labels, so each must let go of its own before any is forgotten. */
+	frr_each (users, &users, user)
+		if (has_fec(user))
+			lp_fec_forget(user->dest, lsp_of(user)->label);
+
 	frr_each (users, &users, user) {
-		if (!user->path)
-			lp_fec_forget(user->dest, user->binding->lsp.label);
-		lp_lsp_forget_label(&user->binding->lsp);
+		lp_lsp_forget_label(lsp_of(user));
 		user->waiting = true;
 	}
 	return 0;
@@ -332,7 +369,7 @@ static int on_zebra_reconnected(void)
 	struct user *user;
 
 	frr_each (users, &users, user)
-		if (!user->path)
+		if (has_fec(user))
 			lp_fec_watch(user->dest);
 	return 0;
 }

@@ -5,7 +5,15 @@
 #include "bgpd/bgp_mpath.h"
 #include "bgpd/bgp_nexthop.h"
 
+#include "bgpd_ext/forwarding/gate.h"
 #include "bgpd_ext/labels.h"
+
+/* The label field of an SRv6 route holds part of a SID, and that of EVPN a VNI. */
+static bool has_other_encapsulation(const struct bgp_path_info *path)
+{
+	return path->attr->srv6_l3vpn || path->attr->srv6_vpn ||
+	       is_route_parent_evpn((struct bgp_path_info *)path);
+}
 
 bool lp_path_is_transit(const struct bgp_path_info *path)
 {
@@ -14,9 +22,7 @@ bool lp_path_is_transit(const struct bgp_path_info *path)
 	if (table->safi != SAFI_UNICAST && table->safi != SAFI_MPLS_VPN &&
 	    !SAFI_IS_MODULE(table->safi))
 		return false;
-	/* The label field of an SRv6 route holds part of a SID, and that of EVPN a VNI. */
-	if (!bgp_path_info_has_valid_label(path) || path->attr->srv6_l3vpn ||
-	    path->attr->srv6_vpn || is_route_parent_evpn((struct bgp_path_info *)path))
+	if (!bgp_path_info_has_valid_label(path) || has_other_encapsulation(path))
 		return false;
 
 	return path->sub_type == BGP_ROUTE_NORMAL ||
@@ -34,62 +40,64 @@ bool lp_path_has_leg(const struct bgp_path_info *path)
 	       lp_path_is_transit(path);
 }
 
+static const struct bgp_path_info *origin_of(const struct bgp_path_info *path)
+{
+	return bgp_get_imported_bpi_ultimate((struct bgp_path_info *)path);
+}
+
+bool lp_path_fits_leg(const struct bgp_path_info *path)
+{
+	return lp_path_has_leg(path) ||
+	       (path->nexthop && origin_of(path)->sub_type == BGP_ROUTE_NORMAL &&
+		!has_other_encapsulation(path) && !path->attr->srte_color);
+}
+
 struct lp_leg lp_path_leg(const struct bgp_path_info *path)
 {
-	struct lp_leg leg = { .stack = lp_path_stack(path), .endpoint = path->nexthop };
+	struct lp_leg leg = { .stack = lp_path_stack(path),
+			      .endpoint = path->nexthop,
+			      .weight = 1 };
+	const struct bgp_path_info *origin = origin_of(path);
 
 	if (leg.endpoint && leg.endpoint->prefix.family == AF_INET6 &&
 	    IN6_IS_ADDR_LINKLOCAL(&leg.endpoint->prefix.u.prefix6))
 		leg.ifindex = leg.endpoint->ifindex_ipv6_ll
 				      ?: path->attr->nh_lla_ifindex
 						 ?: path->attr->nh_ifindex;
+
+	if (origin->sub_type == BGP_ROUTE_NORMAL &&
+	    !CHECK_FLAG(origin->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID))) {
+		leg.owner = origin->peer;
+		leg.orphaned = !peer_established(leg.owner->connection) &&
+			       !CHECK_FLAG(leg.owner->sflags, PEER_STATUS_NSF_WAIT) &&
+			       !CHECK_FLAG(origin->flags, BGP_PATH_STALE);
+	}
 	return leg;
 }
 
-static bool same_neighbor(const struct lp_hop *a, const struct lp_hop *b)
+/* The link bandwidth community, as bgpd reads it. 0 leaves the path out. */
+static double weight_of(const struct bgp *bgp, const struct bgp_path_info *path)
 {
-	return a->ifindex == b->ifindex && ipaddr_is_same(&a->gateway, &b->gateway);
+	if (path->attr->link_bw || bgp->lb_handling == BGP_LINK_BW_SKIP_MISSING)
+		return path->attr->link_bw;
+	return 1;
 }
 
-bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b)
+void lp_legs_of(struct lp_legs *legs, struct bgp_path_info *path, bool multipath)
 {
-	return same_neighbor(a, b) && a->vrf_id == b->vrf_id && a->onlink == b->onlink &&
-	       !lp_stack_compare(&a->stack, &b->stack);
-}
+	struct bgp *bgp = bgp_dest_table(path->net)->bgp;
+	bool weighted = multipath && bgp_path_info_mpath_chkwtd(bgp, path);
 
-struct zapi_nexthop lp_hop_to_zapi(const struct lp_hop *hop)
-{
-	bool ipv4 = IS_IPADDR_V4(&hop->gateway);
-	struct zapi_nexthop nexthop = {
-		.type = ipv4 ? NEXTHOP_TYPE_IPV4_IFINDEX : NEXTHOP_TYPE_IPV6_IFINDEX,
-		.vrf_id = hop->vrf_id,
-		.ifindex = hop->ifindex,
-		.flags = ZAPI_NEXTHOP_FLAG_LABEL | (hop->onlink ? ZAPI_NEXTHOP_FLAG_ONLINK : 0),
-		.label_num = hop->stack.depth ?: 1,
-		.labels = { MPLS_LABEL_IMPLICIT_NULL },
-	};
+	legs->count = 0;
+	legs->watched = false;
+	for (; path && legs->count < MULTIPATH_NUM;
+	     path = multipath ? bgp_path_info_mpath_next(path) : NULL) {
+		struct lp_leg leg = lp_path_leg(path);
 
-	memcpy(&nexthop.gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
-	memcpy(nexthop.labels, hop->stack.label, hop->stack.depth * sizeof(mpls_label_t));
-	return nexthop;
-}
-
-void lp_hops_init(struct lp_hops *hops)
-{
-	hops->count = 0;
-	hops->problem = "the next hop is unreachable";
-}
-
-void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop)
-{
-	/* An LSP in zebra has one entry for each neighbor. The better path keeps it. */
-	for (unsigned int i = 0; i < hops->count; i++)
-		if (same_neighbor(&hops->hop[i], hop))
-			return;
-
-	if (hops->count < array_size(hops->hop))
-		hops->hop[hops->count++] = *hop;
-	hops->problem = NULL;
+		leg.weight = weighted ? weight_of(bgp, path) : 1;
+		if (leg.weight && lp_path_fits_leg(path))
+			legs->leg[legs->count++] = leg;
+	}
 }
 
 static bool push_below(struct lp_stack *stack, const uint32_t *labels, unsigned int count)
@@ -117,14 +125,48 @@ static struct ipaddr gateway_of(const struct lp_leg *leg, const struct nexthop *
 	return gateway;
 }
 
-static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct nexthop *via)
+static union lp_cookie cookie_of(const struct nexthop *via)
+{
+	return via->cookie ? (union lp_cookie){ via->cookie }
+			   : (union lp_cookie){ .weight = via->weight ?: 1 };
+}
+
+/* Beside a tunnel, a plain IP way leads to a router that does not know the labels. */
+static bool carries(const struct lp_leg *leg, const struct nexthop *via)
+{
+	return via->type != NEXTHOP_TYPE_BLACKHOLE &&
+	       (via->nh_label || !leg->stack.depth ||
+		!CHECK_FLAG(leg->endpoint->flags, BGP_NEXTHOP_LABELED_VALID));
+}
+
+/* That of one way among those of its tier. */
+static double share_of(const struct lp_leg *leg, const struct nexthop *all, union lp_cookie cookie)
+{
+	double total = 0;
+
+	for (const struct nexthop *each = all; each; each = each->next)
+		if (carries(leg, each) && cookie_of(each).tier == cookie.tier)
+			total += cookie_of(each).weight;
+	return leg->weight * cookie.weight / total;
+}
+
+static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct nexthop *all,
+		    const struct nexthop *via)
 {
 	const struct mpls_label_stack *tunnel = via->nh_label;
-	struct lp_hop hop = { via->vrf_id, via->ifindex, gateway_of(leg, via),
-			      CHECK_FLAG(via->flags, NEXTHOP_FLAG_ONLINK) };
+	union lp_cookie cookie = cookie_of(via);
+	struct lp_hop hop = {
+		via->vrf_id,
+		via->ifindex,
+		gateway_of(leg, via),
+		CHECK_FLAG(via->flags, NEXTHOP_FLAG_ONLINK),
+		.rank = leg->tier << 8 | cookie.tier,
+		.share = share_of(leg, all, cookie),
+	};
 
-	if (via->type == NEXTHOP_TYPE_BLACKHOLE)
-		return;
+	/* A way with a gate of its own has a backup of its own, which is the nearer repair. */
+	if (hops->watched)
+		hop.cookie.gate = cookie.gate ?: lp_gate_of(leg);
 
 	if ((!tunnel || push_below(&hop.stack, tunnel->label, tunnel->num_labels)) &&
 	    push_below(&hop.stack, leg->stack.label, leg->stack.depth))
@@ -136,38 +178,34 @@ static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct
 void lp_leg_resolve(const struct lp_leg *leg, struct lp_hops *hops)
 {
 	const struct bgp_nexthop_cache *endpoint = leg->endpoint;
-	bool tunneled;
+	const struct lp_resolution *resolution = endpoint ? endpoint->ext : NULL;
+	struct nexthop link = { .type = NEXTHOP_TYPE_IFINDEX, .ifindex = leg->ifindex };
+	const struct nexthop *all;
 
-	if (!endpoint || !CHECK_FLAG(endpoint->flags, BGP_NEXTHOP_VALID))
+	if (resolution && resolution->problem && !hops->count)
+		hops->problem = resolution->problem;
+	if (!endpoint || !CHECK_FLAG(endpoint->flags, BGP_NEXTHOP_VALID) ||
+	    (leg->orphaned && hops->watched))
 		return;
 
-	if (leg->ifindex) {
-		add_hop(hops, leg,
-			&(struct nexthop){ .type = NEXTHOP_TYPE_IFINDEX,
-					   .vrf_id = endpoint->bgp->vrf_id,
-					   .ifindex = leg->ifindex });
-		return;
-	}
-
-	/* Beside a tunnel, a plain IP way leads to a router that does not know the labels. */
-	tunneled = CHECK_FLAG(endpoint->flags, BGP_NEXTHOP_LABELED_VALID);
-	for (const struct nexthop *via = endpoint->nexthop; via; via = via->next)
-		if (!tunneled || via->nh_label)
-			add_hop(hops, leg, via);
+	link.vrf_id = endpoint->bgp->vrf_id;
+	all = leg->ifindex ? &link : endpoint->nexthop;
+	for (const struct nexthop *via = all; via; via = via->next)
+		if (carries(leg, via))
+			add_hop(hops, leg, all, via);
 }
 
-void lp_path_resolve(struct bgp_path_info *path, bool multipath, struct lp_hops *hops)
+void lp_legs_resolve(const struct lp_legs *legs, struct lp_hops *hops)
 {
-	const struct lp_resolution *resolution = lp_path_resolution(path);
+	const struct lp_leg *end = legs->leg + legs->count;
 
 	lp_hops_init(hops);
-	if (resolution && resolution->problem)
-		hops->problem = resolution->problem;
+	hops->watched = legs->watched;
+	for (const struct lp_leg *leg = legs->leg; leg < end; leg++)
+		hops->watched |=
+			leg->endpoint && leg->endpoint->nexthop && leg->endpoint->nexthop->cookie;
 
-	for (; path; path = multipath ? bgp_path_info_mpath_next(path) : NULL) {
-		struct lp_leg leg = lp_path_leg(path);
-
-		if (lp_path_has_leg(path))
-			lp_leg_resolve(&leg, hops);
-	}
+	for (const struct lp_leg *leg = legs->leg; leg < end; leg++)
+		lp_leg_resolve(leg, hops);
+	lp_hops_finish(hops);
 }

@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The forwarding model. Whatever a feature signals ends as legs: a label stack
- * and an endpoint to carry it to. Resolution turns legs into hops, each a
- * neighbor on a link and the whole stack to send it.
+ * and an endpoint to carry it to, with a role and a weight. Resolution turns legs
+ * into hops (hop.h), each a neighbor on a link and the whole stack to send it.
  */
 #ifndef LP_FORWARDING_LEG_H
 #define LP_FORWARDING_LEG_H
 
-#include "bgpd_ext/core.h"
-
-#include "codec/stack.h"
+#include "bgpd_ext/forwarding/hop.h"
 
 struct lp_leg {
 	struct lp_stack stack;
@@ -17,22 +15,22 @@ struct lp_leg {
 	const struct bgp_nexthop_cache *endpoint;
 	/* The link of a link-local endpoint. */
 	ifindex_t ifindex;
+	/* The neighbor that is the endpoint, so that both fail together. NULL behind a reflector.
+	 */
+	struct peer *owner;
+	/* The owner has failed, and its routes are about to go. */
+	bool orphaned;
+
+	/* Those of the lowest tier that has a live one forward. A backup has a higher one. */
+	uint8_t tier;
+	double weight;
 };
 
-struct lp_hop {
-	vrf_id_t vrf_id;
-	ifindex_t ifindex;
-	struct ipaddr gateway;
-	bool onlink;
-	/* Without implicit nulls, so it may be empty. */
-	struct lp_stack stack;
-};
-
-struct lp_hops {
+struct lp_legs {
 	unsigned int count;
-	/* Why there are none. */
-	const char *problem;
-	struct lp_hop hop[MULTIPATH_NUM];
+	/* The data plane is to choose among them by itself. */
+	bool watched;
+	struct lp_leg leg[MULTIPATH_NUM + 1];
 };
 
 /* The ext of an endpoint that the module resolves itself, for a color. */
@@ -57,20 +55,16 @@ bool lp_path_is_transit(const struct bgp_path_info *path);
 /* Those, and the paths without labels of their own that lead into a transport class. */
 bool lp_path_has_leg(const struct bgp_path_info *path);
 
+/* Whether it leads to its next hop in plain IP or MPLS, so that a leg can stand for it. */
+bool lp_path_fits_leg(const struct bgp_path_info *path);
+
 struct lp_leg lp_path_leg(const struct bgp_path_info *path);
 
-void lp_hops_init(struct lp_hops *hops);
-/* Adds one, unless there is one to that neighbor. */
-void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop);
-/* Adds those of a leg. */
+/* That of the path, and with multipath those of its equals too. */
+void lp_legs_of(struct lp_legs *legs, struct bgp_path_info *path, bool multipath);
+
+/* Adds the hops of one leg to those that are being gathered. */
 void lp_leg_resolve(const struct lp_leg *leg, struct lp_hops *hops);
-
-/* The hops of the path, and with multipath those of its equals too. */
-void lp_path_resolve(struct bgp_path_info *path, bool multipath, struct lp_hops *hops);
-
-bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b);
-
-/* An empty stack becomes one implicit null, which is how zebra spells a pop. */
-struct zapi_nexthop lp_hop_to_zapi(const struct lp_hop *hop);
+void lp_legs_resolve(const struct lp_legs *legs, struct lp_hops *hops);
 
 #endif

@@ -4,7 +4,6 @@
 #include "lib/jhash.h"
 #include "lib/libfrr.h"
 #include "bgpd/bgp_labelpool.h"
-#include "bgpd/bgp_zebra.h"
 
 #include "bgpd_ext/errors.h"
 #include "include/ratelimit.h"
@@ -41,9 +40,15 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 		return;
 
 	message.local_label = lsp->label;
-	message.nexthop_num = count;
 	for (unsigned int i = 0; i < count; i++)
-		message.nexthops[i] = lp_hop_to_zapi(&lsp->hops[i]);
+		lsp->hops[i].cookie.extra_domain = lsp->extra_domain;
+	lp_hops_to_zapi(lsp->hops, count, lsp->watched || lsp->extra_domain,
+			(struct lp_zapi_nexthops){ message.nexthops, message.backup_nexthops,
+						   &message.nexthop_num,
+						   &message.backup_nexthop_num });
+	for (unsigned int i = 0; i < count; i++)
+		lsp->hops[i].cookie.extra_domain = false;
+	message.message = message.backup_nexthop_num ? ZAPI_LABELS_HAS_BACKUPS : 0;
 	zebra_send_mpls_labels(
 		zclient, count ? ZEBRA_MPLS_LABELS_REPLACE : ZEBRA_MPLS_LABELS_DELETE, &message);
 }
@@ -120,20 +125,34 @@ void lp_lsp_forget_label(struct lp_lsp *lsp)
 	lsp->label = MPLS_LABEL_NONE;
 }
 
+void lp_lsp_mark(struct lp_lsp *lsp)
+{
+	if (lsp->extra_domain == !!lsp->extra_domain_routes)
+		return;
+
+	lsp->extra_domain = lsp->extra_domain_routes;
+	if (lsp->count)
+		send_hops(lsp, lsp->count);
+}
+
 void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops)
 {
 	size_t size = hops->count * sizeof(hops->hop[0]);
-	bool same = lsp->count == hops->count;
+	bool same = lsp->count == hops->count && lsp->watched == hops->watched;
 
 	for (unsigned int i = 0; same && i < hops->count; i++)
 		same = lp_hop_equal(&lsp->hops[i], &hops->hop[i]);
-	if (same)
+	if (same) {
+		lp_lsp_mark(lsp);
 		return;
+	}
 
 	XFREE(MTYPE_LP_HOPS, lsp->hops);
 	if (size)
 		lsp->hops = memcpy(XMALLOC(MTYPE_LP_HOPS, size), hops->hop, size);
 	lsp->count = hops->count;
+	lsp->watched = hops->watched;
+	lsp->extra_domain = lsp->extra_domain_routes;
 	send_hops(lsp, lsp->count);
 }
 
@@ -142,7 +161,7 @@ struct lp_lsp *lp_lsp_find(mpls_label_t label)
 	return lp_lsps_find(&lsps, &(struct lp_lsp){ .label = label });
 }
 
-static int on_zebra_reconnected(void)
+void lp_lsps_resend(void)
 {
 	struct lp_lsp *lsp;
 
@@ -151,7 +170,6 @@ static int on_zebra_reconnected(void)
 		if (lsp->count)
 			send_hops(lsp, lsp->count);
 	}
-	return 0;
 }
 
 static int on_pool_restarted(void)
@@ -171,5 +189,4 @@ void lp_lsp_table_init(void)
 {
 	hook_register(bgp_lp_restarted, on_pool_restarted);
 	hook_register(frr_early_fini, on_exit_soon);
-	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
 }

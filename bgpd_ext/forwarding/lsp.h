@@ -15,6 +15,11 @@ struct lp_lsp {
 	bool fixed;
 	/* The data plane's latest word. */
 	bool installed;
+	/* As in struct lp_hops. */
+	bool watched;
+	/* How many routes have it as their extra-domain label, and whether zebra knows of any. */
+	bool extra_domain;
+	unsigned int extra_domain_routes;
 
 	unsigned int count;
 	struct lp_hop *hops;
@@ -39,6 +44,11 @@ void lp_lsp_forget_label(struct lp_lsp *lsp);
 
 /* Tells zebra if they differ from the last ones. */
 void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops);
+
+/* Tells zebra if it has become an extra-domain label, or is one no more. */
+void lp_lsp_mark(struct lp_lsp *lsp);
+
+void lp_lsps_resend(void);
 
 /* NULL if it is no label of the module's. */
 struct lp_lsp *lp_lsp_find(mpls_label_t label);

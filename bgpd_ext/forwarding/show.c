@@ -8,8 +8,6 @@
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/labels.h"
 
-#define INDENT "      "
-
 static void show_stack(struct vty *vty, json_object *json, const char *title, const char *key,
 		       const struct lp_stack *stack)
 {
@@ -18,7 +16,7 @@ static void show_stack(struct vty *vty, json_object *json, const char *title, co
 	if (json)
 		json_object_object_add(json, key, lp_stack_json(stack));
 	else
-		vty_out(vty, INDENT "%s: %s\n", title, lp_stack_format(stack, text));
+		vty_out(vty, LP_INDENT "%s: %s\n", title, lp_stack_format(stack, text));
 }
 
 static void show_text(struct vty *vty, json_object *json, const char *title, const char *key,
@@ -27,27 +25,24 @@ static void show_text(struct vty *vty, json_object *json, const char *title, con
 	if (json)
 		json_object_string_add(json, key, text);
 	else
-		vty_out(vty, INDENT "%s: %s\n", title, text);
+		vty_out(vty, LP_INDENT "%s: %s\n", title, text);
 }
 
-static void show_hop(struct vty *vty, json_object *list, const struct lp_hop *hop)
+void lp_show_hop(struct vty *vty, json_object *json, const struct lp_hop *hop)
 {
 	const char *interface = ifindex2ifname(hop->ifindex, hop->vrf_id);
 	char text[LP_STACK_STRLEN];
-	json_object *json;
 
-	if (!list) {
-		vty_out(vty, INDENT "Final stack: %s via %pIA, %s\n",
+	if (!json) {
+		vty_out(vty, "%s via %pIA, %s\n",
 			hop->stack.depth ? lp_stack_format(&hop->stack, text) : "none",
 			&hop->gateway, interface);
 		return;
 	}
 
-	json = json_object_new_object();
 	json_object_string_addf(json, "nexthop", "%pIA", &hop->gateway);
 	json_object_string_add(json, "interface", interface);
 	json_object_object_add(json, "labels", lp_stack_json(&hop->stack));
-	json_object_array_add(list, json);
 }
 
 static void show_class(struct vty *vty, const struct lp_resolution *resolution, json_object *json)
@@ -57,21 +52,22 @@ static void show_class(struct vty *vty, const struct lp_resolution *resolution, 
 		if (resolution->by_class)
 			json_object_int_add(json, "resolvedColor", resolution->color);
 	} else if (resolution->by_class) {
-		vty_out(vty, INDENT "Resolved by: %s, color %u\n", resolution->source,
+		vty_out(vty, LP_INDENT "Resolved by: %s, color %u\n", resolution->source,
 			resolution->color);
 	} else {
-		vty_out(vty, INDENT "Resolved by: %s\n", resolution->source);
+		vty_out(vty, LP_INDENT "Resolved by: %s\n", resolution->source);
 	}
 }
 
 void lp_show_hops(struct vty *vty, json_object *json, const struct lp_hops *hops)
 {
-	json_object *list = json ? json_object_new_array() : NULL;
+	json_object *list = lp_json_list(json, "finalStacks");
 
-	if (json)
-		json_object_object_add(json, "finalStacks", list);
-	for (unsigned int i = 0; i < hops->count; i++)
-		show_hop(vty, list, &hops->hop[i]);
+	for (unsigned int i = 0; i < hops->count && !hops->hop[i].cookie.tier; i++) {
+		if (!json)
+			vty_out(vty, LP_INDENT "Final stack: ");
+		lp_show_hop(vty, lp_json_append(list), &hops->hop[i]);
+	}
 }
 
 void lp_show_resolution(struct vty *vty, json_object *json,
@@ -93,9 +89,11 @@ void lp_show_resolution(struct vty *vty, json_object *json,
 
 static void show_forwarding(struct vty *vty, struct bgp_path_info *path, json_object *json)
 {
+	struct lp_legs legs;
 	struct lp_hops hops;
 
-	lp_path_resolve(path, false, &hops);
+	lp_legs_of(&legs, path, false);
+	lp_legs_resolve(&legs, &hops);
 	lp_show_resolution(vty, json, path->nexthop, hops.problem);
 	if (hops.problem)
 		return;
@@ -115,7 +113,7 @@ void lp_show_local_label(struct vty *vty, json_object *json, uint32_t label, con
 		json_object_int_add(json, "localLabel", label);
 		json_object_string_add(json, "localLabelState", state);
 	} else {
-		vty_out(vty, INDENT "Local label: %u, %s\n", label, state);
+		vty_out(vty, LP_INDENT "Local label: %u, %s\n", label, state);
 	}
 }
 
@@ -141,7 +139,7 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 
 	if (lp_path_is_transit(path))
 		show_stack(vty, json, "Remote labels", "remoteLabels", &stack);
-	else if (attr && path->peer == path->peer->bgp->peer_self)
+	else if (attr->stack.depth && path->peer == path->peer->bgp->peer_self)
 		show_stack(vty, json, "Originated labels", "originatedLabels", &attr->stack);
 
 	if (lp_path_has_leg(path)) {

@@ -4,6 +4,13 @@
 #define LP_FORWARDING_SHOW_H
 
 #include "bgpd_ext/forwarding/leg.h"
+#include "bgpd_ext/json.h"
+
+/* Of a line in the detail of a route. */
+#define LP_INDENT "      "
+
+/* As text, the end of a line. */
+void lp_show_hop(struct vty *vty, json_object *json, const struct lp_hop *hop);
 
 /* Each adds to json, or without it writes text. */
 

@@ -61,13 +61,11 @@ static void on_route_status(const struct lp_route_status *status)
 	bgp_dest_unlock_node(dest);
 }
 
-bool lp_read_payload(struct stream *s, void *payload, size_t size)
+/* What went to zebra so far has had no cookies. */
+static void on_first_word(void)
 {
-	if (STREAM_READABLE(s) != size)
-		return false;
-
-	stream_get(payload, s, size);
-	return true;
+	heard_from_zebra = true;
+	lp_lsps_resend();
 }
 
 static int on_message(uint32_t type, struct stream *s)
@@ -75,8 +73,8 @@ static int on_message(uint32_t type, struct stream *s)
 	struct lp_label_status label;
 	struct lp_route_status route;
 
-	if (type == LP_MESSAGE_SRGB)
-		heard_from_zebra = true;
+	if (type == LP_MESSAGE_SRGB && !heard_from_zebra)
+		on_first_word();
 	else if (type == LP_MESSAGE_LABEL_STATUS && lp_read_payload(s, &label, sizeof(label)))
 		on_label_status(&label);
 	else if (type == LP_MESSAGE_ROUTE_STATUS && lp_read_payload(s, &route, sizeof(route)))
@@ -104,6 +102,7 @@ static void resend_routes(struct event *event)
 static int on_zebra_reconnected(void)
 {
 	heard_from_zebra = false;
+	lp_lsps_resend();
 	/* The second lets zebra name its VRFs first. */
 	if (bgp_zebra_num_connects() > 1)
 		event_add_timer(bm->master, resend_routes, NULL, 1, NULL);

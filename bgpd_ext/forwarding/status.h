@@ -11,9 +11,6 @@ const char *lp_route_status(const struct bgp_dest *dest);
 
 bool lp_zebra_has_module(void);
 
-/* False unless the message has exactly that size. */
-bool lp_read_payload(struct stream *s, void *payload, size_t size);
-
 void lp_status_init(void);
 
 #endif

@@ -6,6 +6,7 @@
 #include "bgpd/bgp_updgrp.h"
 
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/reroute/reroute.h"
 
 const char lp_not_wanted[] = "the neighbor has no use for it";
 
@@ -15,8 +16,7 @@ static const char *check_depth(struct update_subgroup *subgroup, const struct bg
 	afi_t afi = SUBGRP_AFI(subgroup);
 	safi_t safi = SUBGRP_SAFI(subgroup);
 	struct lp_nlri_layout layout = lp_stacks_layout(afi, safi);
-	unsigned int limit =
-		SUBGRP_PEER(subgroup)->ext_updgrp_key[afi][safi] % (1 << LP_SEND_LIMIT_BITS) ?: 1;
+	unsigned int limit = lp_update_key(subgroup).send_limit ?: 1;
 
 	if (stack->depth > limit)
 		return "the neighbor takes fewer labels";
@@ -25,26 +25,42 @@ static const char *check_depth(struct update_subgroup *subgroup, const struct bg
 	return NULL;
 }
 
+/* Keeps only what is for the wire. The rest would keep routes from sharing an UPDATE. */
+static void settle_attributes(struct update_subgroup *subgroup, struct bgp_path_info *path,
+			      struct attr *attr, bool next_hop_is_ours)
+{
+	lp_attr_set(attr, &(struct lp_attr){
+				  .nhc = lp_nhc_to_send(subgroup, path, attr, next_hop_is_ours) });
+}
+
+static int on_unlabeled_route(struct update_subgroup *subgroup, struct bgp_path_info *path,
+			      struct attr *attr)
+{
+	if (attr->ext)
+		settle_attributes(subgroup, path, attr,
+				  lp_next_hop_may_change(subgroup, path, attr));
+	return 0;
+}
+
 bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest,
 			 struct bgp_path_info *path, struct attr *attr, struct bgp_labels *labels)
 {
-	struct lp_stack stack;
+	const struct lp_family *family = lp_family(SUBGRP_AFI(subgroup), SUBGRP_SAFI(subgroup));
+	struct lp_choice choice;
 	struct peer_af *member;
-	const char *problem = lp_family(SUBGRP_AFI(subgroup), SUBGRP_SAFI(subgroup))
-				      ->choose_labels(subgroup, path, attr, &stack);
+	const char *problem = family->choose_labels(subgroup, path, attr, &choice);
 
-	/* It is not on the wire, and would keep routes from sharing an UPDATE. */
-	attr->ext = NULL;
 	if (problem == lp_not_wanted)
 		return false;
 
 	if (!problem) {
-		problem = check_depth(subgroup, dest, &stack);
+		problem = check_depth(subgroup, dest, &choice.stack);
 		if (problem)
 			lp_stacks_withdraw_if_owed(subgroup, path);
 	}
 	if (!problem) {
-		lp_stack_to_bgpd(&stack, labels);
+		lp_stack_to_bgpd(&choice.stack, labels);
+		settle_attributes(subgroup, path, attr, choice.next_hop_is_ours);
 		return true;
 	}
 
@@ -68,4 +84,9 @@ void lp_stacks_encode(struct stream *s, afi_t afi, safi_t safi, const struct pre
 		memcpy(nlri.key, rd->val, LP_RD_SIZE);
 	memcpy(nlri.prefix, &prefix->u.val, PSIZE(prefix->prefixlen));
 	stream_put(s, octets, lp_nlri_write(octets, &layout, &nlri));
+}
+
+void lp_advertise_init(void)
+{
+	hook_register(bgp_attr_advertise, on_unlabeled_route);
 }

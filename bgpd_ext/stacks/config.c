@@ -102,10 +102,6 @@ static int write_config(struct vty *vty, struct peer *peer, const char *name, af
 
 void lp_stacks_config_init(void)
 {
-	install_element(BGP_IPV4L_NODE, &neighbor_multiple_labels_cmd);
-	install_element(BGP_IPV6L_NODE, &neighbor_multiple_labels_cmd);
-	install_element(BGP_VPNV4_NODE, &neighbor_multiple_labels_cmd);
-	install_element(BGP_VPNV6_NODE, &neighbor_multiple_labels_cmd);
-	LP_INSTALL_IN_TRANSPORT_FAMILIES(&neighbor_multiple_labels_cmd);
+	LP_INSTALL_IN_LABELED_FAMILIES(&neighbor_multiple_labels_cmd);
 	hook_register(bgp_peer_config_write_af, write_config);
 }

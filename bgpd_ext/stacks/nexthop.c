@@ -50,6 +50,17 @@ bool lp_next_hop_is_kept(struct update_subgroup *subgroup, const struct bgp_path
 	       CHECK_FLAG(flags & path->peer->af_flags[afi][safi], PEER_FLAG_RSERVER_CLIENT);
 }
 
+bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+			    const struct attr *attr)
+{
+	struct ipaddr address = next_hop(subgroup, attr);
+
+	return ipaddr_is_zero(&address) ||
+	       CHECK_FLAG(attr->rmap_change_flags, BATTR_RMAP_NEXTHOP_PEER_ADDRESS) ||
+	       (SUBGRP_PEER(subgroup)->sort == BGP_PEER_EBGP &&
+		!lp_next_hop_is_kept(subgroup, path, attr));
+}
+
 static void make_us_next_hop(struct attr *attr)
 {
 	attr->nexthop.s_addr = attr->mp_nexthop_global_in.s_addr = INADDR_ANY;
@@ -106,24 +117,27 @@ static struct lp_stack stack_from_bgpd(struct update_subgroup *subgroup, struct 
 }
 
 const char *lp_stacks_choose_labels(struct update_subgroup *subgroup, struct bgp_path_info *path,
-				    struct attr *attr, struct lp_stack *stack)
+				    struct attr *attr, struct lp_choice *choice)
 {
-	*stack = lp_path_stack(path);
+	*choice = (struct lp_choice){ lp_path_stack(path), .next_hop_is_ours = true };
 	if (lp_path_is_transit(path)) {
-		if (!settle_next_hop(subgroup, path, attr))
+		choice->next_hop_is_ours = settle_next_hop(subgroup, path, attr);
+		if (!choice->next_hop_is_ours)
 			return NULL;
-		stack->depth = 1;
-		return lp_bind(path, &stack->label[0]);
+		choice->stack.depth = 1;
+		return lp_bind(path, &choice->stack.label[0]);
 	}
 
-	if (lp_attr(attr) && path->peer == path->peer->bgp->peer_self) {
-		*stack = lp_attr(attr)->stack;
+	if (lp_attr(attr)->stack.depth && path->peer == path->peer->bgp->peer_self) {
+		choice->stack = lp_attr(attr)->stack;
 		/* A redistributed route comes with its gateway, which did not bind these labels. */
 		if (!CHECK_FLAG(attr->rmap_change_flags | path->attr->rmap_change_flags,
 				LP_NEXT_HOP_FROM_POLICY))
 			make_us_next_hop(attr);
 	} else if (SUBGRP_SAFI(subgroup) == SAFI_LABELED_UNICAST) {
-		*stack = stack_from_bgpd(subgroup, path);
+		choice->stack = stack_from_bgpd(subgroup, path);
+	} else {
+		choice->next_hop_is_ours = lp_next_hop_may_change(subgroup, path, attr);
 	}
-	return stack->depth ? NULL : "it has no label";
+	return choice->stack.depth ? NULL : "it has no label";
 }

@@ -22,28 +22,24 @@ struct depth_range {
 static enum route_map_cmd_result_t set_apply(void *rule, const struct prefix *prefix, void *object)
 {
 	const struct bgp_path_info *path = object;
+	struct lp_attr data = *lp_attr(path->attr);
 
-	/* The attribute takes its reference when bgpd interns it. */
-	path->attr->ext = rule;
+	data.stack = *(const struct lp_stack *)rule;
+	lp_attr_set(path->attr, &data);
 	return RMAP_OKAY;
 }
 
+/* The model has checked the text. */
 static void *set_compile(const char *text)
 {
-	struct lp_attr attr = {};
+	struct lp_stack *stack = XCALLOC(MTYPE_ROUTE_MAP_COMPILED, sizeof(*stack));
 
-	return lp_stack_parse(text, &attr.stack) ? NULL : lp_attr_intern(&attr);
-}
-
-static void set_free(void *rule)
-{
-	struct bgp_attr_ext *ext = rule;
-
-	bgp_attr_ext_unref(&ext);
+	lp_stack_parse(text, stack);
+	return stack;
 }
 
 static const struct route_map_rule_cmd set_rule = { "label-stack", set_apply, set_compile,
-						    set_free };
+						    lp_rule_free };
 
 static enum route_map_cmd_result_t match_apply(void *rule, const struct prefix *prefix,
 					       void *object)
@@ -53,7 +49,7 @@ static enum route_map_cmd_result_t match_apply(void *rule, const struct prefix *
 	unsigned int depth = BGP_PATH_INFO_NUM_LABELS(path);
 
 	/* A stack from "set label-stack" counts only where it would be sent. */
-	if (lp_attr(path->attr) && (path->sub_type != BGP_ROUTE_NORMAL || !depth))
+	if (lp_attr(path->attr)->stack.depth && (path->sub_type != BGP_ROUTE_NORMAL || !depth))
 		depth = lp_attr(path->attr)->stack.depth;
 	return depth >= range->least && depth <= range->most ? RMAP_MATCH : RMAP_NOMATCH;
 }

@@ -5,6 +5,7 @@
 #include "bgpd/bgp_open.h"
 
 #include "bgpd_ext/errors.h"
+#include "bgpd_ext/reroute/reroute.h"
 #include "codec/capability.h"
 
 static struct lp_stacks_session *session_of(struct peer *peer)
@@ -29,11 +30,13 @@ void lp_stacks_apply_terms(struct peer *peer, afi_t afi, safi_t safi)
 {
 	struct lp_stacks_terms terms = lp_stacks_terms(peer, afi, safi);
 	struct lp_stacks_family *family = lp_stacks_of(peer, afi, safi);
+	union lp_update_key key = {};
 
-	peer->ext_updgrp_key[afi][safi] = terms.send_limit;
+	key.send_limit = terms.send_limit;
 	if (lp_family(afi, safi)->update_key)
-		peer->ext_updgrp_key[afi][safi] |= lp_family(afi, safi)->update_key(peer, afi, safi)
-						   << LP_SEND_LIMIT_BITS;
+		lp_family(afi, safi)->update_key(peer, afi, safi, &key);
+	lp_reroute_update_key(peer, afi, safi, &key);
+	peer->ext_updgrp_key[afi][safi] = key.value;
 	family->last_send_limit = terms.send_limit;
 	family->last_receive_limit = terms.receive_limit;
 }

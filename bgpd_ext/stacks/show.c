@@ -4,6 +4,8 @@
 
 #include "bgpd/bgp_vty.h"
 
+#include "bgpd_ext/json.h"
+
 static void show_capability(struct vty *vty, const char *family, uint8_t offered, uint8_t received)
 {
 	vty_out(vty, "      %s:", family);
@@ -67,10 +69,7 @@ static int show_family(struct vty *vty, struct peer *peer, afi_t afi, safi_t saf
 	};
 	const struct lp_stacks_family *family = lp_stacks_of(peer, afi, safi);
 	struct lp_stacks_terms terms = lp_stacks_terms(peer, afi, safi);
-	const struct {
-		const char *key, *text;
-		uint32_t count;
-	} counters[] = {
+	const struct lp_counter counters[] = {
 		{ "malformedCapabilities", "Malformed capabilities",
 		  lp_peer(peer)->stacks.malformed_capabilities },
 		{ "malformedNlri", "Malformed NLRI", family->malformed },
@@ -96,12 +95,7 @@ static int show_family(struct vty *vty, struct peer *peer, afi_t afi, safi_t saf
 			terms.send_limit, terms.receive_limit, modes[terms.reading]);
 	}
 
-	for (size_t i = 0; i < array_size(counters); i++) {
-		if (json)
-			json_object_int_add(json, counters[i].key, counters[i].count);
-		else if (counters[i].count)
-			vty_out(vty, "    %s: %u\n", counters[i].text, counters[i].count);
-	}
+	lp_show_counters(vty, json, counters, array_size(counters));
 	return 0;
 }
 

@@ -8,6 +8,11 @@
 
 struct update_subgroup;
 
+struct lp_choice {
+	struct lp_stack stack;
+	bool next_hop_is_ours;
+};
+
 /* How one labeled family differs from the others. */
 struct lp_family {
 	struct bgp_label_family bgpd;
@@ -21,9 +26,9 @@ struct lp_family {
 
 	/* Settles the next hop in attr. Returns NULL, or why the route has no labels to go with. */
 	const char *(*choose_labels)(struct update_subgroup *subgroup, struct bgp_path_info *path,
-				     struct attr *attr, struct lp_stack *stack);
-	/* Optional: what else neighbors must have in common to share UPDATEs, in 24 bits. */
-	uint32_t (*update_key)(struct peer *peer, afi_t afi, safi_t safi);
+				     struct attr *attr, struct lp_choice *choice);
+	/* Optional. */
+	void (*update_key)(struct peer *peer, afi_t afi, safi_t safi, union lp_update_key *key);
 };
 
 /* For the bgpd of a family's definition. */
@@ -33,8 +38,6 @@ struct lp_family {
 
 /* From choose_labels(), for a route that is no loss to the neighbor, and is not counted. */
 extern const char lp_not_wanted[];
-
-#define LP_SEND_LIMIT_BITS 8
 
 /* NULL for a family without labels. */
 static inline const struct lp_family *lp_family(afi_t afi, safi_t safi)
@@ -102,9 +105,12 @@ bool lp_address_is_local(struct ipaddr address, vrf_id_t vrf_id);
 /* Whether the configuration keeps bgpd from making us the next hop. */
 bool lp_next_hop_is_kept(struct update_subgroup *subgroup, const struct bgp_path_info *path,
 			 const struct attr *attr);
+/* For a route whose next hop is left to bgpd, which settles it for each neighbor as it sends. */
+bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+			    const struct attr *attr);
 /* For labeled unicast and VPN. */
 const char *lp_stacks_choose_labels(struct update_subgroup *subgroup, struct bgp_path_info *path,
-				    struct attr *attr, struct lp_stack *stack);
+				    struct attr *attr, struct lp_choice *choice);
 
 /* advertise.c */
 
@@ -112,6 +118,8 @@ bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest
 			 struct bgp_path_info *path, struct attr *attr, struct bgp_labels *labels);
 void lp_stacks_encode(struct stream *s, afi_t afi, safi_t safi, const struct prefix *prefix,
 		      const struct prefix_rd *rd, const mpls_label_t *labels, uint8_t count);
+
+void lp_advertise_init(void);
 
 /* restart.c */
 

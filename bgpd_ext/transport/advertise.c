@@ -14,8 +14,6 @@
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/label.h"
 
-#define KEY_IPV6_SESSION 1
-
 /*
  * bgpd sends a route back to the eBGP neighbor that it came from, which would cost
  * a label and an LSP. That can be left out only where a neighbor has its own UPDATEs.
@@ -26,10 +24,10 @@ static bool has_own_updates(struct peer *peer, afi_t afi, safi_t safi)
 	       !CHECK_FLAG(peer->af_flags[afi][safi], PEER_FLAG_RSERVER_CLIENT);
 }
 
-uint32_t lp_transport_update_key(struct peer *peer, afi_t afi, safi_t safi)
+void lp_transport_update_key(struct peer *peer, afi_t afi, safi_t safi, union lp_update_key *key)
 {
-	return (has_own_updates(peer, afi, safi) ? lp_peer(peer)->serial << 1 : 0) |
-	       (sockunion_family(&peer->connection->su) == AF_INET6 ? KEY_IPV6_SESSION : 0);
+	key->serial = has_own_updates(peer, afi, safi) ? lp_peer(peer)->serial : 0;
+	key->ipv6_session = sockunion_family(&peer->connection->su) == AF_INET6;
 }
 
 static bool is_echo(struct update_subgroup *subgroup, const struct bgp_path_info *path)
@@ -91,7 +89,6 @@ static bool settle_next_hop(struct update_subgroup *subgroup, const struct bgp_p
 			    struct attr *attr)
 {
 	const struct peer *peer = SUBGRP_PEER(subgroup);
-	uint32_t key = peer->ext_updgrp_key[SUBGRP_AFI(subgroup)][SUBGRP_SAFI(subgroup)];
 	bool own = path->peer == peer->bgp->peer_self;
 	struct ipaddr address;
 
@@ -113,15 +110,15 @@ static bool settle_next_hop(struct update_subgroup *subgroup, const struct bgp_p
 		return IS_IPADDR_V6(&address) && IS_MAPPED_IPV6(&peer->nexthop.v6_global);
 	}
 
-	address = (struct ipaddr){ key >> LP_SEND_LIMIT_BITS & KEY_IPV6_SESSION ? IPADDR_V6
-										: IPADDR_V4 };
+	address = (struct ipaddr){ lp_update_key(subgroup).ipv6_session ? IPADDR_V6 : IPADDR_V4 };
 	put_next_hop(attr, address);
 	return true;
 }
 
 const char *lp_transport_choose_labels(struct update_subgroup *subgroup, struct bgp_path_info *path,
-				       struct attr *attr, struct lp_stack *stack)
+				       struct attr *attr, struct lp_choice *choice)
 {
+	struct lp_stack *stack = &choice->stack;
 	safi_t safi = SUBGRP_SAFI(subgroup);
 
 	if (is_echo(subgroup, path))
@@ -132,12 +129,13 @@ const char *lp_transport_choose_labels(struct update_subgroup *subgroup, struct 
 		attr->label_index = BGP_INVALID_LABEL_INDEX;
 	}
 
-	if (!settle_next_hop(subgroup, path, attr)) {
+	choice->next_hop_is_ours = settle_next_hop(subgroup, path, attr);
+	if (!choice->next_hop_is_ours) {
 		*stack = lp_path_stack(path);
 		return NULL;
 	}
 
-	if (lp_attr(attr) && path->peer == path->peer->bgp->peer_self) {
+	if (lp_attr(attr)->stack.depth && path->peer == path->peer->bgp->peer_self) {
 		*stack = lp_attr(attr)->stack;
 		return safi == SAFI_LABELED_COLORED && lp_has_inner_null(stack)
 			       ? "a null label is not its last"

@@ -2,9 +2,9 @@
 /* The configuration commands of colored transport. They edit the YANG tree, and write it out. */
 #include "bgpd_ext/transport/transport.h"
 
-#include "lib/northbound_cli.h"
 #include "bgpd/bgp_vty.h"
 
+#include "bgpd_ext/model.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/transport/config.h"
 
@@ -14,31 +14,6 @@
 #define PREFIX_STR     "IPv4 prefix\nIPv6 prefix\n"
 #define ROUTE_MAP_STR  "Filter and change the routes\nName of the route-map\n"
 #define COLORED_PREFIX "[prefix='%s'][color='%s']"
-
-static int refuse(struct vty *vty, const char *why)
-{
-	vty->num_cfg_changes = 0;
-	vty_out(vty, "%% %s\n", why);
-	return CMD_WARNING_CONFIG_FAILED;
-}
-
-static bool in_default_instance(struct vty *vty)
-{
-	const struct bgp *bgp = VTY_GET_CONTEXT(bgp);
-
-	return bgp && bgp->inst_type == BGP_INSTANCE_TYPE_DEFAULT;
-}
-
-static const char only_default[] = "Colored transport is for the default instance only";
-
-#define apply_changes(vty, ...)                                            \
-	(in_default_instance(vty) ? nb_cli_apply_changes(vty, __VA_ARGS__) \
-				  : refuse(vty, only_default))
-
-static void put_leaf(struct vty *vty, const char *leaf, const char *value)
-{
-	nb_cli_enqueue_change(vty, leaf, value ? NB_OP_MODIFY : NB_OP_DESTROY, value);
-}
 
 /* Lasts until the next call. */
 static const char *masked(const struct prefix *prefix)
@@ -54,8 +29,8 @@ DEFUN_NOSH(address_family_transport, address_family_transport_cmd,
 	   "address-family <ipv4|ipv6> <labeled-colored|transport>",
 	   LP_ADDRESS_FAMILY_STR BGP_AF_STR BGP_AF_STR LP_LABELED_COLORED_STR LP_TRANSPORT_STR)
 {
-	if (!in_default_instance(vty))
-		return refuse(vty, only_default);
+	if (!lp_in_default_instance(vty))
+		return CMD_WARNING_CONFIG_FAILED;
 
 	vty->node = BGP_MODULE_NODE(bgp_vty_afi_from_str(argv[1]->text),
 				    bgp_vty_safi_from_str(argv[2]->text));
@@ -65,17 +40,17 @@ DEFUN_NOSH(address_family_transport, address_family_transport_cmd,
 DEFPY_YANG(bgp_code_point, bgp_code_point_cmd,
 	   "[no] bgp code-point labeled-colored-safi ![(1-254)$code]",
 	   NO_STR BGP_STR
-	   "A value that IANA has not assigned\n"
+	   LP_CODE_POINT_STR
 	   "The SAFI of BGP-LCU (default 241)\n"
 	   "The value\n")
 {
 	safi_t owner = safi_iana2int(code);
 
 	if (!no && owner != SAFI_MAX && owner != SAFI_LABELED_COLORED)
-		return refuse(vty, "Another family has that SAFI");
+		return lp_refuse(vty, "Another family has that SAFI");
 
-	put_leaf(vty, "./code-points/labeled-colored-safi", no ? NULL : code_str);
-	return apply_changes(vty, LP_TRANSPORT_PATH);
+	lp_put_leaf(vty, "./code-points/labeled-colored-safi", no ? NULL : code_str);
+	return lp_apply_changes(vty, LP_TRANSPORT_PATH);
 }
 
 DEFPY_YANG(bgp_imposition_limit, bgp_imposition_limit_cmd,
@@ -84,8 +59,8 @@ DEFPY_YANG(bgp_imposition_limit, bgp_imposition_limit_cmd,
 	   "The most labels to push for a route with a Color community\n"
 	   "Labels, the route's own included (default 16)\n")
 {
-	put_leaf(vty, "./imposition-limit", no ? NULL : limit_str);
-	return apply_changes(vty, LP_TRANSPORT_PATH);
+	lp_put_leaf(vty, "./imposition-limit", no ? NULL : limit_str);
+	return lp_apply_changes(vty, LP_TRANSPORT_PATH);
 }
 
 static bool is_name(const char *word)
@@ -117,19 +92,19 @@ static int edit_class(struct vty *vty, bool no, const char *name, const char *co
 		      const char *fallback)
 {
 	if (!is_name(name))
-		return refuse(
+		return lp_refuse(
 			vty,
 			"A name is a letter and then letters, digits, \"_\", \".\" or \"-\", and is not none or best-effort");
 	if (!no && rd && !str2prefix_rd(rd, &(struct prefix_rd){}))
-		return refuse(vty, "Malformed route distinguisher");
+		return lp_refuse(vty, "Malformed route distinguisher");
 
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
 	if (!no) {
-		put_leaf(vty, "./color", color);
-		put_leaf(vty, "./rd", rd);
-		put_leaf(vty, "./fallback", fallback);
+		lp_put_leaf(vty, "./color", color);
+		lp_put_leaf(vty, "./rd", rd);
+		lp_put_leaf(vty, "./fallback", fallback);
 	}
-	return apply_changes(vty, LP_TRANSPORT_PATH "/class[name='%s']", name);
+	return lp_apply_changes(vty, LP_TRANSPORT_PATH "/class[name='%s']", name);
 }
 
 #define CLASS_STR                                                                                    \
@@ -155,7 +130,8 @@ DEFPY_YANG(transport_class_fallback, transport_class_fallback_cmd,
 	char *fallback;
 
 	if (!is_fallback(argv + first, argc - first))
-		return refuse(vty, "A fallback is none, or up to 8 names, colors and best-effort");
+		return lp_refuse(vty,
+				 "A fallback is none, or up to 8 names, colors and best-effort");
 
 	fallback = argv_concat(argv, argc, first);
 	result = edit_class(vty, no, name, color_str, rd, fallback);
@@ -178,18 +154,18 @@ DEFPY_YANG(transport_tunnel, transport_tunnel_cmd,
 	const char *error = labels ? lp_stack_parse(labels, &(struct lp_stack){}) : NULL;
 
 	if (!no && error)
-		return refuse(vty, error);
+		return lp_refuse(vty, error);
 	if (!no && nexthop->sa.sa_family == AF_INET6 &&
 	    IN6_IS_ADDR_LINKLOCAL(&nexthop->sin6.sin6_addr))
-		return refuse(vty, "The next hop must not be link-local");
+		return lp_refuse(vty, "The next hop must not be link-local");
 
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
 	if (!no) {
-		put_leaf(vty, "./labels", labels);
-		put_leaf(vty, "./metric", metric_str);
+		lp_put_leaf(vty, "./labels", labels);
+		lp_put_leaf(vty, "./metric", metric_str);
 	}
-	return apply_changes(vty, LP_TRANSPORT_PATH "/tunnel" COLORED_PREFIX "[next-hop='%s']",
-			     masked(prefix), color_str, nexthop_str);
+	return lp_apply_changes(vty, LP_TRANSPORT_PATH "/tunnel" COLORED_PREFIX "[next-hop='%s']",
+				masked(prefix), color_str, nexthop_str);
 }
 
 DEFPY_YANG(transport_label, transport_label_cmd,
@@ -201,31 +177,21 @@ DEFPY_YANG(transport_label, transport_label_cmd,
 {
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
 	if (!no)
-		put_leaf(vty, "./label", label_str);
-	return apply_changes(vty, LP_TRANSPORT_PATH "/label-binding" COLORED_PREFIX, masked(prefix),
-			     color_str);
-}
-
-static const char *family_path(afi_t afi, safi_t safi)
-{
-	static char path[XPATH_MAXLEN];
-	char name[32];
-
-	snprintf(path, sizeof(path), LP_TRANSPORT_PATH "/family[name='%s']",
-		 lp_config_family_name(afi, safi, name, sizeof(name)));
-	return path;
+		lp_put_leaf(vty, "./label", label_str);
+	return lp_apply_changes(vty, LP_TRANSPORT_PATH "/label-binding" COLORED_PREFIX,
+				masked(prefix), color_str);
 }
 
 static const char *node_path(struct vty *vty)
 {
-	return family_path(bgp_node_afi(vty), bgp_node_safi(vty));
+	return lp_model_family_path(LP_TRANSPORT_PATH, bgp_node_afi(vty), bgp_node_safi(vty));
 }
 
 static void put_rule(struct vty *vty, bool no, const char *route_map)
 {
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
 	if (!no)
-		put_leaf(vty, "./route-map", route_map);
+		lp_put_leaf(vty, "./route-map", route_map);
 }
 
 DEFPY_YANG(network_color, network_color_cmd,
@@ -233,11 +199,11 @@ DEFPY_YANG(network_color, network_color_cmd,
 	   NO_STR "Originate the IP route of this prefix, in a color\n" PREFIX_STR COLOR_STR ROUTE_MAP_STR)
 {
 	if (family2afi(prefix->family) != bgp_node_afi(vty))
-		return refuse(vty, "The prefix is of the other address family");
+		return lp_refuse(vty, "The prefix is of the other address family");
 
 	put_rule(vty, no, route_map);
-	return apply_changes(vty, "%s/network" COLORED_PREFIX, node_path(vty), masked(prefix),
-			     color_str);
+	return lp_apply_changes(vty, "%s/network" COLORED_PREFIX, node_path(vty), masked(prefix),
+				color_str);
 }
 
 DEFPY_YANG(redistribute_color, redistribute_color_cmd,
@@ -252,13 +218,13 @@ DEFPY_YANG(redistribute_color, redistribute_color_cmd,
 	   "Color\n" ROUTE_MAP_STR)
 {
 	if (strmatch(source, safi2str(bgp_node_safi(vty))))
-		return refuse(vty, "A family cannot be its own source");
+		return lp_refuse(vty, "A family cannot be its own source");
 	if (strmatch(source, "unicast") && !color_str)
-		return refuse(vty, "Unicast routes have no color: give one");
+		return lp_refuse(vty, "Unicast routes have no color: give one");
 
 	put_rule(vty, no, route_map);
-	return apply_changes(vty, "%s/redistribute[source='%s'][color='%s']", node_path(vty),
-			     source, color_str ?: "0");
+	return lp_apply_changes(vty, "%s/redistribute[source='%s'][color='%s']", node_path(vty),
+				source, color_str ?: "0");
 }
 
 DEFPY_YANG(prefix_sid_mode, prefix_sid_mode_cmd, "[no] prefix-sid ![<ignore|strip>$mode]",
@@ -267,56 +233,14 @@ DEFPY_YANG(prefix_sid_mode, prefix_sid_mode_cmd, "[no] prefix-sid ![<ignore|stri
 	   "Pass it on as an unknown attribute\n"
 	   "Remove it\n")
 {
-	put_leaf(vty, "./prefix-sid", no ? NULL : mode);
-	return apply_changes(vty, "%s", node_path(vty));
-}
-
-/* A line of the configuration. Each word is followed by its leaf, if that is set. */
-struct line {
-	const char *path;
-	const char *start;
-	struct {
-		const char *word, *leaf;
-	} parts[5];
-};
-
-struct writer {
-	struct vty *vty;
-	const struct line *line;
-};
-
-static int write_line(const struct lyd_node *node, void *context)
-{
-	const struct writer *writer = context;
-	const struct line *line = writer->line;
-
-	if (node->schema->nodetype == LYS_LEAF && yang_dnode_is_default(node, NULL))
-		return YANG_ITER_CONTINUE;
-
-	vty_out(writer->vty, "%s", line->start);
-	for (size_t i = 0; i < array_size(line->parts) && line->parts[i].leaf; i++) {
-		const struct lyd_node *leaf = yang_dnode_get(node, line->parts[i].leaf);
-		const char *value = leaf ? yang_dnode_get_string(leaf, NULL) : NULL;
-
-		/* Neither a metric nor a color of 0 is written. */
-		if (value && !(strmatch(value, "0") && !strmatch(line->parts[i].leaf, "labels")))
-			vty_out(writer->vty, "%s %s", line->parts[i].word, value);
-	}
-	vty_out(writer->vty, "\n");
-	return YANG_ITER_CONTINUE;
-}
-
-static void write_lines(struct vty *vty, const char *base, const struct line *lines, size_t count)
-{
-	for (size_t i = 0; i < count; i++)
-		yang_dnode_iterate(write_line, &(struct writer){ vty, &lines[i] },
-				   running_config->dnode, "%s/%s", base, lines[i].path);
+	lp_put_leaf(vty, "./prefix-sid", no ? NULL : mode);
+	return lp_apply_changes(vty, "%s", node_path(vty));
 }
 
 static int write_instance(struct bgp *bgp, struct vty *vty)
 {
 	/* clang-format off */
-	static const struct line lines[] = {
+	static const struct lp_line lines[] = {
 		{ "code-points/labeled-colored-safi", " bgp code-point labeled-colored-safi",
 		  { { "", "." } } },
 		{ "imposition-limit", " bgp imposition-limit", { { "", "." } } },
@@ -332,14 +256,14 @@ static int write_instance(struct bgp *bgp, struct vty *vty)
 	/* clang-format on */
 
 	if (bgp == lp_transport_instance())
-		write_lines(vty, LP_TRANSPORT_PATH, lines, array_size(lines));
+		lp_write_lines(vty, LP_TRANSPORT_PATH, lines, array_size(lines));
 	return 0;
 }
 
 static int write_family(struct vty *vty, struct bgp *bgp, afi_t afi, safi_t safi)
 {
 	/* clang-format off */
-	static const struct line lines[] = {
+	static const struct lp_line lines[] = {
 		{ "network", "  network",
 		  { { "", "prefix" }, { " color", "color" }, { " route-map", "route-map" } } },
 		{ "redistribute", "  redistribute",
@@ -349,7 +273,8 @@ static int write_family(struct vty *vty, struct bgp *bgp, afi_t afi, safi_t safi
 	/* clang-format on */
 
 	if (SAFI_IS_MODULE(safi) && bgp == lp_transport_instance())
-		write_lines(vty, family_path(afi, safi), lines, array_size(lines));
+		lp_write_lines(vty, lp_model_family_path(LP_TRANSPORT_PATH, afi, safi), lines,
+			       array_size(lines));
 	return 0;
 }
 

@@ -2,9 +2,9 @@
 #include "bgpd_ext/transport/config.h"
 
 #include "lib/darr.h"
-#include "lib/northbound_cli.h"
 #include "bgpd/bgp_updgrp.h"
 
+#include "bgpd_ext/model.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/endpoint.h"
 #include "bgpd_ext/transport/inject.h"
@@ -13,10 +13,6 @@
 #include "bgpd_ext/transport/tunnel.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_NAME, "Labelplane name");
-
-#define each_child(parent, wanted, child)                                                    \
-	for (const struct lyd_node *child = lyd_child(parent); child; child = (child)->next) \
-		if (strmatch((child)->schema->name, wanted))
 
 struct lp_config lp_config = { .imposition_limit = LP_STACK_MAX };
 
@@ -81,17 +77,6 @@ bool lp_config_uses_route_map(const char *name)
 	return false;
 }
 
-const char *lp_config_family_name(afi_t afi, safi_t safi, char *text, size_t size)
-{
-	snprintf(text, size, "%s-%s", afi2str_lower(afi), safi2str(safi));
-	return text;
-}
-
-static const char *optional(const struct lyd_node *node, const char *leaf)
-{
-	return yang_dnode_exists(node, leaf) ? yang_dnode_get_string(node, "%s", leaf) : NULL;
-}
-
 static struct prefix prefix_of(const struct lyd_node *node, const char *leaf)
 {
 	struct prefix prefix = {};
@@ -104,11 +89,13 @@ static struct prefix prefix_of(const struct lyd_node *node, const char *leaf)
 /* False for the name of no class. */
 static bool color_named(const struct lyd_node *root, const char *word, uint32_t *color)
 {
+	const struct lyd_node *node;
+
 	*color = strtoul(word, NULL, 10);
 	if (*color || strmatch(word, "best-effort"))
 		return true;
 
-	each_child (root, "class", node) {
+	lp_each_child (root, "class", node) {
 		*color = yang_dnode_get_uint32(node, "color");
 		if (strmatch(yang_dnode_get_string(node, "name"), word))
 			return true;
@@ -118,7 +105,7 @@ static bool color_named(const struct lyd_node *root, const char *word, uint32_t 
 
 static struct lp_class read_class(const struct lyd_node *root, const struct lyd_node *node)
 {
-	const char *fallback = optional(node, "fallback"), *word;
+	const char *fallback = lp_leaf(node, "fallback"), *word;
 	struct lp_class class = {
 		.color = yang_dnode_get_uint32(node, "color"),
 		.name = XSTRDUP(MTYPE_LP_NAME, yang_dnode_get_string(node, "name")),
@@ -126,7 +113,7 @@ static struct lp_class read_class(const struct lyd_node *root, const struct lyd_
 	};
 	char *words = XSTRDUP(MTYPE_TMP, fallback ?: ""), *rest = words;
 
-	class.has_rd = optional(node, "rd") && str2prefix_rd(optional(node, "rd"), &class.rd);
+	class.has_rd = lp_leaf(node, "rd") && str2prefix_rd(lp_leaf(node, "rd"), &class.rd);
 	while ((word = strsep(&rest, " ")) && class.fallbacks < LP_MAX_FALLBACKS)
 		class.fallbacks += color_named(root, word, &class.fallback[class.fallbacks]);
 	XFREE(MTYPE_TMP, words);
@@ -142,14 +129,14 @@ static struct lp_tunnel read_tunnel(const struct lyd_node *node)
 		.metric = yang_dnode_get_uint32(node, "metric"),
 	};
 
-	if (optional(node, "labels") && lp_stack_parse(optional(node, "labels"), &tunnel.stack))
+	if (lp_leaf(node, "labels") && lp_stack_parse(lp_leaf(node, "labels"), &tunnel.stack))
 		tunnel.stack.depth = 0;
 	return tunnel;
 }
 
 static void read_rule(afi_t afi, safi_t safi, const struct lyd_node *node, enum lp_source source)
 {
-	const char *route_map = optional(node, "route-map");
+	const char *route_map = lp_leaf(node, "route-map");
 	struct lp_injection rule = {
 		.source = source,
 		.color = yang_dnode_get_uint32(node, "color"),
@@ -164,13 +151,15 @@ static void read_rule(afi_t afi, safi_t safi, const struct lyd_node *node, enum 
 
 static void read_family(afi_t afi, safi_t safi, const struct lyd_node *node)
 {
+	const struct lyd_node *rule;
+
 	lp_config.family[afi][safi].prefix_sid = yang_dnode_get_enum(node, "prefix-sid");
-	each_child (node, "network", rule)
+	lp_each_child (node, "network", rule)
 		read_rule(afi, safi, rule, LP_FROM_NETWORK);
 
 	/* In the model, each of the two families is a source with a value of its own. */
 	for (int source = LP_FROM_TUNNELS; source <= LP_FROM_OTHER_FAMILY; source++)
-		each_child (node, "redistribute", rule)
+		lp_each_child (node, "redistribute", rule)
 			if (MIN(yang_dnode_get_enum(rule, "source"), LP_FROM_OTHER_FAMILY) ==
 			    source)
 				read_rule(afi, safi, rule, source);
@@ -178,16 +167,16 @@ static void read_family(afi_t afi, safi_t safi, const struct lyd_node *node)
 
 static void read_tree(const struct lyd_node *root, struct lp_tunnel **tunnels)
 {
-	char name[32];
+	const struct lyd_node *node;
 	safi_t safi;
 	afi_t afi;
 
 	lp_config.imposition_limit = yang_dnode_get_uint8(root, "imposition-limit");
-	each_child (root, "class", node)
+	lp_each_child (root, "class", node)
 		*darr_append(lp_config.classes) = read_class(root, node);
-	each_child (root, "tunnel", node)
+	lp_each_child (root, "tunnel", node)
 		*darr_append(*tunnels) = read_tunnel(node);
-	each_child (root, "label-binding", node)
+	lp_each_child (root, "label-binding", node)
 		*darr_append(lp_config.label_bindings) =
 			(struct lp_label_binding){ yang_dnode_get_uint32(node, "color"),
 						   prefix_of(node, "prefix"),
@@ -195,10 +184,10 @@ static void read_tree(const struct lyd_node *root, struct lp_tunnel **tunnels)
 	SORT(lp_config.classes, class_cmp);
 	SORT(lp_config.label_bindings, binding_cmp);
 
-	each_child (root, "family", node)
+	lp_each_child (root, "family", node)
 		FOREACH_AFI_SAFI (afi, safi)
 			if (strmatch(yang_dnode_get_string(node, "name"),
-				     lp_config_family_name(afi, safi, name, sizeof(name))))
+				     lp_model_family(afi, safi)))
 				read_family(afi, safi, node);
 }
 
@@ -277,27 +266,12 @@ static void apply_finish(struct nb_cb_apply_finish_args *args)
 
 void lp_config_remove(void)
 {
-	struct nb_context context = { .client = NB_CLIENT_CLI };
-	char error[BUFSIZ];
-
 	apply(NULL);
-	if (bm->terminating)
-		return;
-
-	nb_candidate_edit(vty_shared_candidate_config, nb_node_find(LP_TRANSPORT_PATH),
-			  NB_OP_DESTROY, LP_TRANSPORT_PATH, NULL, NULL);
-	nb_candidate_commit(context, vty_shared_candidate_config, false, NULL, NULL, error,
-			    sizeof(error));
-}
-
-void lp_config_init(void)
-{
-	UNSET_FLAG(nb_node_find(LP_TRANSPORT_PATH)->flags, F_NB_NODE_IGNORE_CFG_CBS);
+	lp_model_remove(LP_TRANSPORT_PATH);
 }
 
 const struct frr_yang_module_info lp_transport_yang_info = {
 	.name = "frr-labelplane-transport",
-	/* The tree is read as a whole, so only its root has a callback: see lp_config_init(). */
 	.ignore_cfg_cbs = true,
 	.nodes = {
 		{ .xpath = LP_TRANSPORT_PATH, .cbs.apply_finish = apply_finish },

@@ -72,10 +72,6 @@ struct prefix_rd lp_config_rd(const struct bgp *bgp, uint32_t color);
 uint32_t lp_config_label(uint32_t color, const struct prefix *prefix);
 bool lp_config_uses_route_map(const char *name);
 
-/* The key of a family in the model. */
-const char *lp_config_family_name(afi_t afi, safi_t safi, char *text, size_t size);
-
-void lp_config_init(void);
 /* For "no router bgp": the tree goes with the instance. */
 void lp_config_remove(void);
 

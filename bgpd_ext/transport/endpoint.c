@@ -245,7 +245,7 @@ void lp_endpoints_mark_all(void)
 
 static int on_plain_changed(struct bgp_nexthop_cache *plain)
 {
-	if (plain->ext)
+	if (!plain->holds || plain->ext)
 		return 0;
 
 	for (struct lp_endpoint *each = first_under(&plain->prefix); each && each->plain == plain;

@@ -3,6 +3,7 @@
 
 #include "lib/darr.h"
 
+#include "bgpd_ext/reroute/backup.h"
 #include "bgpd_ext/transport/color.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_INDEX, "Labelplane transport prefix");
@@ -188,6 +189,25 @@ bool lp_class_route_beats(const struct lp_class_route *route, struct bgp_path_in
 
 	return !rival || bgp_path_info_cmp(table->bgp, route->best, rival, &equal, NULL, false,
 					   text, table->afi, table->safi, &reason);
+}
+
+struct bgp_path_info *lp_class_legs(struct lp_legs *legs, struct bgp_path_info *best)
+{
+	struct lp_class_routes routes = lp_index_find(bgp_dest_get_prefix(best->net));
+	uint32_t color = lp_route_color(best->net, best->attr).value;
+	const struct lp_class_route *route;
+	struct bgp_path_info *backup = NULL;
+
+	lp_legs_of(legs, best, true);
+	lp_each_class_route (routes, route)
+		if (route->color == color)
+			backup = lp_backup_in(route->dest, legs, backup);
+
+	/* The paths of one CT route may be in different classes. */
+	if (backup && lp_route_color(backup->net, backup->attr).value != color)
+		backup = NULL;
+	lp_legs_protect(legs, best, backup);
+	return backup;
 }
 
 void lp_index_finish(void)

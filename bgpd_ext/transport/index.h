@@ -6,7 +6,7 @@
 #ifndef LP_TRANSPORT_INDEX_H
 #define LP_TRANSPORT_INDEX_H
 
-#include "bgpd_ext/core.h"
+#include "bgpd_ext/forwarding/leg.h"
 
 struct lp_class_route {
 	struct bgp_dest *dest;
@@ -20,7 +20,7 @@ struct lp_class_routes {
 };
 
 #define lp_each_class_route(routes, each) \
-	for (each = (routes).begin; (each) < (routes).end; (each)++)
+	for ((each) = (routes).begin; (each) < (routes).end; (each)++)
 
 struct lp_index_change {
 	bool was_in, is_in;
@@ -39,6 +39,9 @@ void lp_index_walk(void (*visit)(struct lp_class_routes routes, void *context), 
 
 /* Whether the best path of the route is still fit to forward, and better than rival, if any. */
 bool lp_class_route_beats(const struct lp_class_route *route, struct bgp_path_info *rival);
+
+/* The legs of a best path, with a backup out of all routes of its color and prefix. */
+struct bgp_path_info *lp_class_legs(struct lp_legs *legs, struct bgp_path_info *best);
 
 void lp_index_finish(void);
 

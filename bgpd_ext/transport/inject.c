@@ -34,6 +34,7 @@ static uint32_t injected_hash(const struct injected *entry)
 }
 
 DECLARE_HASH(injected, struct injected, item, injected_cmp, injected_hash);
+/* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it forgets queue_anywhere(). */
 DECLARE_DLIST(queue, struct injected, queue_item);
 
 static struct injected_head injected = INIT_HASH(injected);

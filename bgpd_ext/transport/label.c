@@ -157,6 +157,7 @@ static bool follow(struct destination *destination)
 	struct lp_class_routes routes = lp_index_find(&destination->prefix);
 	const struct lp_class_route *route;
 	struct bgp_path_info *best = NULL;
+	struct lp_legs legs;
 	struct lp_hops hops;
 	bool any = false;
 
@@ -167,10 +168,12 @@ static bool follow(struct destination *destination)
 	}
 
 	lp_hops_init(&hops);
-	if (best && null_label(best) == MPLS_LABEL_NONE)
-		lp_path_resolve(best, true, &hops);
-	else if (best)
+	if (best && null_label(best) == MPLS_LABEL_NONE) {
+		lp_class_legs(&legs, best);
+		lp_legs_resolve(&legs, &hops);
+	} else if (best) {
 		hops.problem = NULL;
+	}
 
 	destination->problem = hops.problem;
 	if (best && !hops.problem)

@@ -3,7 +3,6 @@
 
 #include "lib/darr.h"
 #include "lib/nexthop_group.h"
-#include "bgpd/bgp_mpath.h"
 
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/index.h"
@@ -44,11 +43,8 @@ static void append(struct nexthop **list, struct nexthop *nexthop)
 static void take_hops(struct lp_way *way, const struct lp_hops *hops, const char *source,
 		      uint32_t color, const struct prefix *over)
 {
-	for (unsigned int i = 0; i < hops->count; i++) {
-		struct zapi_nexthop nexthop = lp_hop_to_zapi(&hops->hop[i]);
-
-		append(&way->nexthops, nexthop_from_zapi_nexthop(&nexthop));
-	}
+	for (unsigned int i = 0; i < hops->count; i++)
+		append(&way->nexthops, lp_hop_to_nexthop(&hops->hop[i], hops->watched));
 	way->over = *over;
 	way->resolution.source = source;
 	way->resolution.color = color;
@@ -95,6 +91,7 @@ static bool over_tunnels(struct lp_way *way, uint32_t color, const struct prefix
 	if (!best)
 		return false;
 
+	lp_hops_finish(&hops);
 	take_hops(way, &hops, lp_tunnel_kind(best), color, prefix);
 	way->resolution.binding_sid = best->binding_sid;
 	return true;
@@ -118,11 +115,11 @@ static bool leads_back(struct lp_endpoint *from, const struct lp_endpoint *targe
 	return false;
 }
 
-static bool would_loop(const struct bgp_path_info *path, const struct lp_endpoint *endpoint)
+static bool would_loop(const struct bgp_nexthop_cache *next_hop, const struct lp_endpoint *endpoint)
 {
 	static uint32_t visit;
 
-	return leads_back(lp_endpoint_of(path->nexthop), endpoint, ++visit, 0);
+	return leads_back(lp_endpoint_of(next_hop), endpoint, ++visit, 0);
 }
 
 static uint32_t cost_of(const struct bgp_path_info *path)
@@ -139,6 +136,7 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 	struct lp_class_routes routes = lp_index_find(prefix);
 	const struct lp_class_route *route;
 	struct bgp_path_info *best = NULL;
+	struct lp_legs legs;
 	struct lp_hops hops;
 
 	/* What we inject ourselves is no way to anywhere (LCU section 6.1). */
@@ -147,24 +145,25 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 		    route->best->sub_type != BGP_ROUTE_NORMAL || !route->best->nexthop)
 			continue;
 
-		if (would_loop(route->best, endpoint))
+		if (would_loop(route->best->nexthop, endpoint))
 			way->resolution.problem = "it would resolve over itself";
 		else
 			best = route->best;
 	}
 
-	lp_hops_init(&hops);
-	for (struct bgp_path_info *path = best; path; path = bgp_path_info_mpath_next(path)) {
-		struct lp_leg leg = lp_path_leg(path);
+	if (!best)
+		return false;
 
-		if (!leg.endpoint || would_loop(path, endpoint))
-			continue;
-
-		lp_leg_resolve(&leg, &hops);
-		if (lp_endpoint_of(path->nexthop))
-			*darr_append(way->via) = path->nexthop;
+	lp_class_legs(&legs, best);
+	for (struct lp_leg *leg = legs.leg; leg < legs.leg + legs.count; leg++) {
+		if (would_loop(leg->endpoint, endpoint))
+			leg->endpoint = NULL;
+		if (lp_endpoint_of(leg->endpoint))
+			*darr_append(way->via) = lp_endpoint_of(leg->endpoint)->cache;
 	}
-	if (!best || !hops.count) {
+
+	lp_legs_resolve(&legs, &hops);
+	if (!hops.count) {
 		darr_free(way->via);
 		return false;
 	}

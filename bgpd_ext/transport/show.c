@@ -81,31 +81,13 @@ static void gather(struct tallies_head *tallies)
 	}
 }
 
-static json_object *append_object(json_object *list)
-{
-	json_object *json = list ? json_object_new_object() : NULL;
-
-	if (list)
-		json_object_array_add(list, json);
-	return json;
-}
-
-static json_object *add_list(json_object *parent, const char *key)
-{
-	json_object *list = parent ? json_object_new_array() : NULL;
-
-	if (parent)
-		json_object_object_add(parent, key, list);
-	return list;
-}
-
 static void show_fallback(struct vty *vty, json_object *json, uint32_t color,
 			  enum lp_endpoint_kind kind)
 {
 	struct lp_scheme scheme =
 		lp_scheme_of(&(struct lp_endpoint_key){ .color = color, .kind = kind });
 	bool service = kind == LP_ENDPOINT_SERVICE;
-	json_object *list = add_list(json, service ? "serviceFallback" : "transportFallback");
+	json_object *list = lp_json_list(json, service ? "serviceFallback" : "transportFallback");
 
 	if (!json)
 		vty_out(vty, "  Fallback of %s routes:%s", service ? "service" : "transport",
@@ -178,12 +160,12 @@ static void show_class(struct vty *vty, json_object *json, const struct tally *t
 	show_fallback(vty, json, tally->color, LP_ENDPOINT_TRANSPORT);
 	show_fallback(vty, json, tally->color, LP_ENDPOINT_SERVICE);
 
-	list = add_list(json, "tunnels");
+	list = lp_json_list(json, "tunnels");
 	darr_foreach_p (tally->tunnels, tunnel)
-		show_tunnel(vty, append_object(list), *tunnel);
-	list = add_list(json, "nexthops");
+		show_tunnel(vty, lp_json_append(list), *tunnel);
+	list = lp_json_list(json, "nexthops");
 	darr_foreach_p (tally->endpoints, endpoint)
-		show_endpoint(vty, append_object(list), *endpoint);
+		show_endpoint(vty, lp_json_append(list), *endpoint);
 }
 
 static bool is_called(uint32_t color, const char *word)

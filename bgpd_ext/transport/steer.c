@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Which paths resolve in a transport class, and the IP routes that come of it. */
+/* Which paths resolve in a transport class. */
 #include "bgpd_ext/transport/transport.h"
 
 #include "bgpd/bgp_evpn.h"
 #include "bgpd/bgp_nht.h"
-#include "bgpd/bgp_zebra.h"
 
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/transport/color.h"
@@ -63,26 +62,7 @@ static int choose(struct bgp *bgp, struct bgp_path_info *path, const struct pref
 	return 1;
 }
 
-/* zebra cannot resolve over a class, so it gets the final next hops. */
-static int put_nexthops(struct bgp_path_info *path, struct zapi_route *route, unsigned int *count)
-{
-	uint64_t weight = route->nexthops[*count - 1].weight;
-	struct lp_hops hops;
-
-	if (!lp_path_resolution(path)->by_class)
-		return 0;
-
-	route->nexthops[--*count] = (struct zapi_nexthop){};
-	lp_path_resolve(path, false, &hops);
-	for (unsigned int i = 0; i < hops.count && *count < multipath_num; i++) {
-		route->nexthops[*count] = lp_hop_to_zapi(&hops.hop[i]);
-		route->nexthops[(*count)++].weight = weight ? MAX(weight / hops.count, 1) : 0;
-	}
-	return 0;
-}
-
 void lp_steering_init(void)
 {
 	hook_register(bgp_nexthop_choose, choose);
-	hook_register(bgp_zebra_nexthops, put_nexthops);
 }

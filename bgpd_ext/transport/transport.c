@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/transport/transport.h"
 
+#include "bgpd_ext/model.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/endpoint.h"
@@ -73,7 +74,7 @@ static int on_instance_deleted(struct bgp *bgp)
 
 void lp_transport_init(void)
 {
-	lp_config_init();
+	lp_model_init(LP_TRANSPORT_PATH);
 	lp_transport_families_init();
 	lp_transport_commands_init();
 	lp_transport_routemap_init();

@@ -31,8 +31,8 @@ void lp_steering_init(void);
 void lp_transport_set_colored_safi(uint8_t code);
 
 const char *lp_transport_choose_labels(struct update_subgroup *subgroup, struct bgp_path_info *path,
-				       struct attr *attr, struct lp_stack *stack);
-uint32_t lp_transport_update_key(struct peer *peer, afi_t afi, safi_t safi);
+				       struct attr *attr, struct lp_choice *choice);
+void lp_transport_update_key(struct peer *peer, afi_t afi, safi_t safi, union lp_update_key *key);
 
 /* LCU section 5.2 allows a null label only at the bottom. */
 bool lp_has_inner_null(const struct lp_stack *stack);

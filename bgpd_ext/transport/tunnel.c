@@ -45,7 +45,7 @@ uint32_t lp_tunnel_resolve(const struct lp_tunnel *tunnel, struct lp_hops *hops)
 		return 0;
 	}
 
-	lp_leg_resolve(&(struct lp_leg){ tunnel->stack, tunnel->tracked }, hops);
+	lp_leg_resolve(&(struct lp_leg){ tunnel->stack, tunnel->tracked, .weight = 1 }, hops);
 	return lp_add_cost(tunnel->metric, tunnel->tracked->metric);
 }
 
@@ -114,7 +114,7 @@ static int on_nexthop_changed(struct bgp_nexthop_cache *tracked)
 {
 	const struct lp_tunnel *tunnel;
 
-	if (!tracked->ext)
+	if (tracked->holds && !tracked->ext)
 		frr_each (lp_tunnels_const, &lp_tunnels, tunnel)
 			if (tunnel->tracked == tracked)
 				changed(tunnel);
@@ -134,7 +134,8 @@ static void on_policy(const struct lp_policy *policy)
 	darr_reset(tunnel->hops);
 	for (const struct lp_policy_hop *from = policy->hops; from < policy->hops + policy->count;
 	     from++) {
-		struct lp_hop hop = { VRF_DEFAULT, from->ifindex, from->gateway, from->onlink };
+		struct lp_hop hop = { VRF_DEFAULT, from->ifindex, from->gateway, from->onlink,
+				      .share = 1 };
 
 		hop.stack.depth = MIN(from->depth, LP_STACK_MAX);
 		memcpy(hop.stack.label, from->labels, sizeof(hop.stack.label));

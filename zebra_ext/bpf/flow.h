@@ -109,6 +109,9 @@ static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 	if (leg->action == LP_ACTION_LOOKUP)
 		return true;
 
+	if (leg->gate && bpf_map_lookup_elem(&closed_gates, &leg->gate))
+		return false;
+
 	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
 	return adjacency && adjacency->state == LP_ADJACENCY_UP;
 }

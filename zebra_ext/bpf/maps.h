@@ -6,10 +6,11 @@
  *   entries      (space, label) -> a counter and the legs; the first leg is inline
  *   legs         (group, index) -> the other legs
  *   adjacencies  id -> interface, MAC addresses and state, shared by all legs
+ *   closed_gates the BGP next hops that have failed
  *   counters     chunk -> per-CPU array of packets and bytes
  *   drops        reason -> per-CPU count
  *
- * The first four are hash maps without preallocation. They take memory as they
+ * The first five are hash maps without preallocation. They take memory as they
  * fill, and an update swaps in a whole new value, so no packet sees half of one.
  */
 #ifndef LP_BPF_MAPS_H
@@ -21,6 +22,7 @@
 #define LP_MAX_LEGS	   128
 #define LP_MAX_PORTS	   4096
 #define LP_MAX_ADJACENCIES 65536
+#define LP_MAX_GATES	   65536
 #define LP_COUNTER_CHUNK   4096
 #define LP_MAC_SIZE	   6
 
@@ -49,6 +51,8 @@ enum lp_action {
 
 struct lp_leg_value {
 	__u32 adjacency;
+	/* While it is closed, other legs come first. 0 for none. */
+	__u32 gate;
 	/*
 	 * Weights by the alias method: a flow that hashes to this primary leg
 	 * stays if 16 more bits of its hash are below keep, and else takes alias.
@@ -56,7 +60,7 @@ struct lp_leg_value {
 	__u32 keep;
 	__u8 alias;
 	__u8 action;
-	/* Legs of the lowest tier that has a live one forward. Primaries are tier 0. */
+	/* Legs of the lowest tier that has a live one forward. Primaries are the first. */
 	__u8 tier;
 	__u8 depth;
 	__u32 weight;

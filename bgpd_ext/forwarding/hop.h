@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Resolved legs, and their form in ZAPI. */
+#ifndef LP_FORWARDING_HOP_H
+#define LP_FORWARDING_HOP_H
+
+#include "bgpd_ext/core.h"
+
+#include "codec/stack.h"
+#include "include/messages.h"
+
+struct lp_hop {
+	vrf_id_t vrf_id;
+	ifindex_t ifindex;
+	struct ipaddr gateway;
+	bool onlink;
+	/* Without implicit nulls, so it may be empty. */
+	struct lp_stack stack;
+
+	/* Its tier and its weight come from these two, when the hops are finished. */
+	union lp_cookie cookie;
+	uint16_t rank;
+	double share;
+};
+
+struct lp_hops {
+	unsigned int count;
+	/* Why there are none. */
+	const char *problem;
+	/* The data plane is to choose among them by itself, from their cookies. */
+	bool watched;
+	struct lp_hop hop[MULTIPATH_NUM];
+};
+
+void lp_hops_init(struct lp_hops *hops);
+/* Without cookies, zebra keeps one for each neighbor. The first has it. */
+void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop);
+/* Sorts them by rank, and works out their tiers and weights. */
+void lp_hops_finish(struct lp_hops *hops);
+
+bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b);
+
+/* For a list that the module keeps. */
+struct nexthop *lp_hop_to_nexthop(const struct lp_hop *hop, bool watched);
+
+/* Where the nexthops of a ZAPI route or LSP go. */
+struct lp_zapi_nexthops {
+	struct zapi_nexthop *primary, *backup;
+	uint16_t *primaries, *backups;
+};
+
+void lp_hops_to_zapi(const struct lp_hop *hops, unsigned int count, bool watched,
+		     struct lp_zapi_nexthops to);
+
+#endif

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The IP routes that zebra cannot resolve by itself: it gets their final next hops. */
+#include "bgpd_ext/forwarding/leg.h"
+
+#include "bgpd/bgp_nexthop.h"
+#include "bgpd/bgp_zebra.h"
+
+#include "bgpd_ext/forwarding/route.h"
+#include "bgpd_ext/reroute/backup.h"
+
+static bool needs_final_hops(const struct lp_legs *legs)
+{
+	for (const struct lp_leg *leg = legs->leg; leg < legs->leg + legs->count; leg++) {
+		const struct lp_resolution *resolution = leg->endpoint ? leg->endpoint->ext : NULL;
+
+		if (resolution && resolution->by_class)
+			return true;
+	}
+	return legs->watched;
+}
+
+static int put_nexthops(struct bgp_path_info *best, struct zapi_route *route)
+{
+	struct lp_legs legs;
+	struct lp_hops hops;
+
+	if (route->safi != SAFI_UNICAST || !lp_path_fits_leg(best))
+		return 0;
+
+	lp_legs_with_backup(&legs, best);
+	if (!needs_final_hops(&legs))
+		return 0;
+
+	lp_legs_resolve(&legs, &hops);
+	if (!hops.count)
+		return 0;
+
+	lp_hops_to_zapi(hops.hop, hops.count, hops.watched,
+			(struct lp_zapi_nexthops){ route->nexthops, route->backup_nexthops,
+						   &route->nexthop_num,
+						   &route->backup_nexthop_num });
+	COND_FLAG(route->message, ZAPI_MESSAGE_BACKUP_NEXTHOPS, route->backup_nexthop_num);
+	UNSET_FLAG(route->message, ZAPI_MESSAGE_SRTE);
+	return 0;
+}
+
+void lp_routes_init(void)
+{
+	hook_register(bgp_zebra_nexthops, put_nexthops);
+}

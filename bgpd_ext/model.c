@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/model.h"
+
+const struct lyd_node *lp_node_from(const struct lyd_node *node, const char *name)
+{
+	while (node && !strmatch(node->schema->name, name))
+		node = node->next;
+	return node;
+}
+
+const char *lp_leaf(const struct lyd_node *node, const char *leaf)
+{
+	return yang_dnode_exists(node, leaf) ? yang_dnode_get_string(node, "%s", leaf) : NULL;
+}
+
+void lp_model_init(const char *root)
+{
+	UNSET_FLAG(nb_node_find(root)->flags, F_NB_NODE_IGNORE_CFG_CBS);
+}
+
+void lp_model_remove(const char *root)
+{
+	struct nb_context context = { .client = NB_CLIENT_CLI };
+	char error[BUFSIZ];
+
+	if (bm->terminating)
+		return;
+
+	nb_candidate_edit(vty_shared_candidate_config, nb_node_find(root), NB_OP_DESTROY, root,
+			  NULL, NULL);
+	nb_candidate_commit(context, vty_shared_candidate_config, false, NULL, NULL, error,
+			    sizeof(error));
+}
+
+const char *lp_model_family(afi_t afi, safi_t safi)
+{
+	static char name[32];
+
+	snprintf(name, sizeof(name), "%s-%s", afi2str_lower(afi), safi2str(safi));
+	return name;
+}
+
+const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi)
+{
+	static char path[XPATH_MAXLEN];
+
+	snprintf(path, sizeof(path), "%s/family[name='%s']", root, lp_model_family(afi, safi));
+	return path;
+}
+
+int lp_refuse(struct vty *vty, const char *why)
+{
+	vty->num_cfg_changes = 0;
+	vty_out(vty, "%% %s\n", why);
+	return CMD_WARNING_CONFIG_FAILED;
+}
+
+void lp_put_leaf(struct vty *vty, const char *leaf, const char *value)
+{
+	nb_cli_enqueue_change(vty, leaf, value ? NB_OP_MODIFY : NB_OP_DESTROY, value);
+}
+
+bool lp_in_default_instance(struct vty *vty)
+{
+	const struct bgp *bgp = VTY_GET_CONTEXT(bgp);
+
+	if (bgp && bgp->inst_type == BGP_INSTANCE_TYPE_DEFAULT)
+		return true;
+
+	lp_refuse(vty, "This command is for the default instance only");
+	return false;
+}
+
+struct writer {
+	struct vty *vty;
+	const struct lp_line *line;
+};
+
+static int write_line(const struct lyd_node *node, void *context)
+{
+	const struct writer *writer = context;
+	const struct lp_line *line = writer->line;
+
+	if (node->schema->nodetype == LYS_LEAF && yang_dnode_is_default(node, NULL))
+		return YANG_ITER_CONTINUE;
+
+	vty_out(writer->vty, "%s", line->start);
+	for (size_t i = 0; i < array_size(line->parts) && line->parts[i].leaf; i++) {
+		const char *leaf = line->parts[i].leaf, *value = lp_leaf(node, leaf);
+
+		/* Neither a metric nor a color of 0 is written. */
+		if (value && !(strmatch(value, "0") &&
+			       (strmatch(leaf, "metric") || strmatch(leaf, "color"))))
+			vty_out(writer->vty, "%s %s", line->parts[i].word, value);
+	}
+	vty_out(writer->vty, "\n");
+	return YANG_ITER_CONTINUE;
+}
+
+void lp_write_lines(struct vty *vty, const char *base, const struct lp_line *lines, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		yang_dnode_iterate(write_line, &(struct writer){ vty, &lines[i] },
+				   running_config->dnode, "%s/%s", base, lines[i].path);
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What the features share whose configuration is a YANG tree. Each tree belongs to
+ * the default instance, and is read as a whole after every change to it.
+ */
+#ifndef LP_MODEL_H
+#define LP_MODEL_H
+
+#include "bgpd_ext/core.h"
+
+#include "lib/northbound_cli.h"
+
+/* The nodes of one name. */
+const struct lyd_node *lp_node_from(const struct lyd_node *node, const char *name);
+#define lp_each_child(parent, name, child)                             \
+	for ((child) = lp_node_from(lyd_child(parent), name); (child); \
+	     (child) = lp_node_from((child)->next, name))
+
+/* NULL if the leaf is not set. */
+const char *lp_leaf(const struct lyd_node *node, const char *leaf);
+
+/* Its module has ignore_cfg_cbs, and an apply_finish on the root, which this turns on. */
+void lp_model_init(const char *root);
+/* For "no router bgp". */
+void lp_model_remove(const char *root);
+
+/* The key of a family in a model, as in "ipv4-transport". Lasts until the next call. */
+const char *lp_model_family(afi_t afi, safi_t safi);
+/* The entry of that family in the list "family". Lasts until the next call. */
+const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi);
+
+/* For commands. */
+int lp_refuse(struct vty *vty, const char *why);
+void lp_put_leaf(struct vty *vty, const char *leaf, const char *value);
+/* If not, it has refused the command. */
+bool lp_in_default_instance(struct vty *vty);
+#define lp_apply_changes(vty, ...)                                            \
+	(lp_in_default_instance(vty) ? nb_cli_apply_changes(vty, __VA_ARGS__) \
+				     : CMD_WARNING_CONFIG_FAILED)
+
+/* A line of the configuration. Each word is followed by its leaf, if that is set. */
+struct lp_line {
+	const char *path;
+	const char *start;
+	struct {
+		const char *word, *leaf;
+	} parts[5];
+};
+
+void lp_write_lines(struct vty *vty, const char *base, const struct lp_line *lines, size_t count);
+
+#endif

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A gate stands for a BGP next hop, and all legs that lead to it carry its id.
+ * bgpd closes it when the next hop fails, which is one write to the maps. A gate
+ * never opens again: a next hop that returns has a new one.
+ */
+#ifndef LP_GATE_H
+#define LP_GATE_H
+
+#include "zebra_ext/dataplane.h"
+
+/* Gate 0 is no gate. */
+void lp_gate_hold(uint32_t id);
+void lp_gate_release(uint32_t id);
+bool lp_gate_is_closed(uint32_t id);
+
+void lp_gates_init(void);
+
+#endif
