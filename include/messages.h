@@ -18,6 +18,7 @@ enum lp_message_type {
 	LP_MESSAGE_ROUTE_STATUS,
 	LP_MESSAGE_SRGB,
 	LP_MESSAGE_POLICY,
+	LP_MESSAGE_FOREIGN_LABEL,
 	/* bgpd to zebra */
 	LP_MESSAGE_GATE_CLOSED,
 };
@@ -54,7 +55,8 @@ struct lp_gate_closed {
 	uint32_t gate;
 };
 
-/* The data plane took, refused or removed one of BGP's local labels. */
+/* The data plane took, refused or removed one of BGP's local labels; or, as a foreign
+ * label, another protocol has an LSP in the SRGB, or has none any more. */
 struct lp_label_status {
 	uint32_t label;
 	uint8_t installed;

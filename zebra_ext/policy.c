@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/leg.h"
 
+#include "zebra/rib.h"
+#include "zebra/zebra_dplane.h"
 #include "zebra/zebra_mpls.h"
 #include "zebra/zebra_srte.h"
 #include "zebra/zserv.h"
@@ -46,12 +48,44 @@ static int report_policy(const struct zebra_sr_policy *policy)
 	return 0;
 }
 
+static void report_foreign(uint32_t label, const struct nhlfe_list_head *nhlfes)
+{
+	const struct mpls_srgb *srgb = &zebra_vrf_lookup_by_id(VRF_DEFAULT)->mpls_srgb;
+	struct lp_label_status status = { label };
+	const struct zebra_nhlfe *nhlfe;
+
+	if (label < srgb->start_label || label > srgb->end_label)
+		return;
+
+	frr_each (nhlfe_list_const, nhlfes, nhlfe)
+		status.installed |= nhlfe->type != ZEBRA_LSP_BGP &&
+				    !CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED);
+	lp_tell_bgpd(LP_MESSAGE_FOREIGN_LABEL, &status, sizeof(status));
+}
+
+static void report_lsp(struct hash_bucket *bucket, void *unused)
+{
+	const struct zebra_lsp *lsp = bucket->data;
+
+	report_foreign(lsp->ile.in_label, &lsp->nhlfe_list);
+}
+
+static int on_result(const struct zebra_dplane_ctx *ctx)
+{
+	enum dplane_op_e op = dplane_ctx_get_op(ctx);
+
+	if (op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE || op == DPLANE_OP_LSP_DELETE)
+		report_foreign(dplane_ctx_get_in_label(ctx), dplane_ctx_get_nhlfe_list(ctx));
+	return 0;
+}
+
 static int report_srgb(void)
 {
 	const struct zebra_vrf *vrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
 	struct lp_srgb srgb = { vrf->mpls_srgb.start_label, vrf->mpls_srgb.end_label };
 
 	lp_tell_bgpd(LP_MESSAGE_SRGB, &srgb, sizeof(srgb));
+	hash_iterate(vrf->lsp_table, report_lsp, NULL);
 	return 0;
 }
 
@@ -73,4 +107,5 @@ void lp_policies_init(void)
 	hook_register(zserv_client_hello, on_hello);
 	hook_register(zebra_sr_policy_changed, report_policy);
 	hook_register(zebra_mpls_srgb_changed, report_srgb);
+	hook_register(rib_dplane_result, on_result);
 }

@@ -52,6 +52,18 @@ bool lp_path_fits_leg(const struct bgp_path_info *path)
 		!has_other_encapsulation(path) && !path->attr->srte_color);
 }
 
+bool lp_path_beats(struct bgp_path_info *path, struct bgp_path_info *rival)
+{
+	const struct bgp_table *table = bgp_dest_table(path->net);
+	enum bgp_path_selection_reason reason;
+	char text[PREFIX2STR_BUFFER] = "";
+	int equal;
+
+	return !BGP_PATH_HOLDDOWN(path) &&
+	       (!rival || bgp_path_info_cmp(table->bgp, path, rival, &equal, NULL, false, text,
+					    table->afi, table->safi, &reason));
+}
+
 struct lp_leg lp_path_leg(const struct bgp_path_info *path)
 {
 	struct lp_leg leg = { .stack = lp_path_stack(path),

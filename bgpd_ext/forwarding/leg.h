@@ -58,6 +58,9 @@ bool lp_path_has_leg(const struct bgp_path_info *path);
 /* Whether it leads to its next hop in plain IP or MPLS, so that a leg can stand for it. */
 bool lp_path_fits_leg(const struct bgp_path_info *path);
 
+/* Whether it is fit to forward, and by best path selection better than rival, if any. */
+bool lp_path_beats(struct bgp_path_info *path, struct bgp_path_info *rival);
+
 struct lp_leg lp_path_leg(const struct bgp_path_info *path);
 
 /* That of the path, and with multipath those of its equals too. */

@@ -53,7 +53,7 @@ static bool can_back_up(const struct bgp_path_info *path, const struct lp_legs *
 	struct lp_hops hops;
 	struct lp_leg leg;
 
-	if (BGP_PATH_HOLDDOWN(path) || !lp_path_is_transit(path) || !takes_backups(path) ||
+	if (!lp_path_is_transit(path) || !takes_backups(path) ||
 	    origin_of(path)->sub_type != BGP_ROUTE_NORMAL)
 		return false;
 
@@ -69,15 +69,8 @@ static bool can_back_up(const struct bgp_path_info *path, const struct lp_legs *
 struct bgp_path_info *lp_backup_in(struct bgp_dest *dest, const struct lp_legs *primaries,
 				   struct bgp_path_info *rival)
 {
-	const struct bgp_table *table = bgp_dest_table(dest);
-	enum bgp_path_selection_reason reason;
-	char text[PREFIX2STR_BUFFER] = "";
-	int equal;
-
 	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path; path = path->next)
-		if (can_back_up(path, primaries) &&
-		    (!rival || bgp_path_info_cmp(table->bgp, path, rival, &equal, NULL, false, text,
-						 table->afi, table->safi, &reason)))
+		if (lp_path_beats(path, rival) && can_back_up(path, primaries))
 			rival = path;
 	return rival;
 }

@@ -77,7 +77,7 @@ static void replace(struct attr *attr, uint8_t type, uint8_t subtype, struct lp_
 void lp_set_color_community(struct attr *attr, uint32_t color)
 {
 	replace(attr, ECOMMUNITY_ENCODE_OPAQUE, ECOMMUNITY_COLOR,
-		(struct lp_color){ .present = true, .value = color });
+		(struct lp_color){ .present = color != LP_BEST_EFFORT, .value = color });
 }
 
 void lp_set_class_target(struct attr *attr, struct lp_color color)

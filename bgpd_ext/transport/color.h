@@ -25,7 +25,7 @@ struct lp_color lp_color_community(const struct attr *attr);
 /* A transitive one if there is any. */
 struct lp_color lp_class_target(const struct attr *attr);
 
-/* Each replaces those that attr has. It must not be interned. */
+/* Each replaces those that attr has. It must not be interned. There is no community for color 0. */
 void lp_set_color_community(struct attr *attr, uint32_t color);
 void lp_set_class_target(struct attr *attr, struct lp_color color);
 

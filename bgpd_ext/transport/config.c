@@ -224,6 +224,21 @@ static void prefix_sid_changed(struct bgp *bgp, afi_t afi, safi_t safi, bool rer
 	}
 }
 
+static bool same_schemes(const struct lp_config *a, const struct lp_config *b)
+{
+	bool same = a->imposition_limit == b->imposition_limit &&
+		    darr_len(a->classes) == darr_len(b->classes);
+
+	for (unsigned int i = 0; same && i < darr_len(a->classes); i++) {
+		const struct lp_class *x = &a->classes[i], *y = &b->classes[i];
+
+		same = x->color == y->color && x->has_fallback == y->has_fallback &&
+		       x->fallbacks == y->fallbacks &&
+		       !memcmp(x->fallback, y->fallback, x->fallbacks * sizeof(x->fallback[0]));
+	}
+	return same;
+}
+
 /* Without a root, or without an instance, nothing is configured. */
 static void apply(const struct lyd_node *root)
 {
@@ -242,7 +257,8 @@ static void apply(const struct lyd_node *root)
 		root ? yang_dnode_get_uint8(root, "code-points/labeled-colored-safi")
 		     : LP_DEFAULT_COLORED_SAFI);
 	lp_tunnels_configure(tunnels);
-	lp_endpoints_mark_all();
+	if (!same_schemes(&old, &lp_config))
+		lp_endpoints_mark_all();
 	lp_destination_labels_configure();
 	lp_injections_refresh();
 

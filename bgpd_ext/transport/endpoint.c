@@ -34,6 +34,7 @@ int lp_endpoint_cmp(const struct lp_endpoint *a, const struct lp_endpoint *b)
 		numcmp(x->kind, y->kind),
 		numcmp(x->color_only, y->color_only),
 		numcmp(x->depth, y->depth),
+		numcmp(x->on_link, y->on_link),
 	};
 
 	for (size_t i = 0; i < array_size(order); i++)
@@ -195,30 +196,31 @@ static bool looks_in(const struct lp_endpoint *endpoint, uint32_t color)
 	return false;
 }
 
-/* An IPv4-mapped host route serves the IPv4 address. */
-static const struct prefix *unmapped(const struct prefix *prefix, struct prefix *ipv4)
+/* An IPv4-mapped host route also serves the IPv4 address. */
+static bool unmap(const struct prefix *prefix, struct prefix *ipv4)
 {
 	if (prefix->prefixlen != IPV6_MAX_BITLEN || !IS_MAPPED_IPV6(&prefix->u.prefix6))
-		return prefix;
+		return false;
 
 	*ipv4 = (struct prefix){ .family = AF_INET, .prefixlen = IPV4_MAX_BITLEN };
 	ipv4_mapped_ipv6_to_ipv4(&prefix->u.prefix6, &ipv4->u.prefix4);
-	return ipv4;
+	return true;
 }
 
 bool lp_endpoints_exist_under(const struct prefix *prefix)
 {
 	struct prefix ipv4;
 
-	prefix = unmapped(prefix, &ipv4);
-	return is_under(first_under(prefix), prefix);
+	return is_under(first_under(prefix), prefix) ||
+	       (unmap(prefix, &ipv4) && lp_endpoints_exist_under(&ipv4));
 }
 
 void lp_endpoints_mark_covered(uint32_t color, const struct prefix *prefix)
 {
 	struct prefix ipv4;
 
-	prefix = unmapped(prefix, &ipv4);
+	if (unmap(prefix, &ipv4))
+		lp_endpoints_mark_covered(color, &ipv4);
 	for (struct lp_endpoint *each = first_under(prefix); is_under(each, prefix);
 	     each = lp_endpoints_next(&lp_endpoints, each))
 		if (looks_in(each, color))

@@ -26,6 +26,8 @@ struct lp_endpoint_key {
 	uint8_t color_only;
 	/* The labels that a service route pushes itself. */
 	uint8_t depth;
+	/* Nothing but a link will do. */
+	bool on_link;
 };
 
 PREDECL_RBTREE_UNIQ(lp_endpoints);

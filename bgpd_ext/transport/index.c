@@ -178,17 +178,7 @@ void lp_index_walk(void (*visit)(struct lp_class_routes routes, void *context), 
 
 bool lp_class_route_beats(const struct lp_class_route *route, struct bgp_path_info *rival)
 {
-	const struct bgp_table *table = bgp_dest_table(route->dest);
-	enum bgp_path_selection_reason reason;
-	char text[PREFIX2STR_BUFFER] = "";
-	int equal;
-
-	/* Its next selection is on its way. */
-	if (!route->best || BGP_PATH_HOLDDOWN(route->best))
-		return false;
-
-	return !rival || bgp_path_info_cmp(table->bgp, route->best, rival, &equal, NULL, false,
-					   text, table->afi, table->safi, &reason);
+	return route->best && lp_path_beats(route->best, rival);
 }
 
 struct bgp_path_info *lp_class_legs(struct lp_legs *legs, struct bgp_path_info *best)

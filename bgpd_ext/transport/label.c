@@ -14,7 +14,7 @@
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/endpoint.h"
 #include "bgpd_ext/transport/index.h"
-#include "include/messages.h"
+#include "bgpd_ext/transport/sid.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_DESTINATION, "Labelplane transport label");
 
@@ -48,7 +48,6 @@ DECLARE_HASH(destinations, struct destination, item, destination_cmp, destinatio
 static const char no_label[] = "there is no local label";
 
 static struct destinations_head destinations = INIT_HASH(destinations);
-static struct lp_srgb srgb;
 /* A darr of the configured labels that zebra's label manager has granted. */
 static uint32_t *reserved;
 
@@ -101,18 +100,6 @@ static uint32_t binding_sid(const struct bgp_path_info *path)
 		       : MPLS_LABEL_NONE;
 }
 
-static uint32_t prefix_sid(const struct bgp_path_info *path)
-{
-	const struct bgp_table *table = bgp_dest_table(path->net);
-	uint32_t index = path->attr->label_index;
-
-	if (lp_config.family[table->afi][table->safi].prefix_sid != LP_PREFIX_SID_PROCESS ||
-	    !CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_PREFIX_SID)) || !srgb.first ||
-	    index > srgb.last - srgb.first)
-		return MPLS_LABEL_NONE;
-	return srgb.first + index;
-}
-
 /* For a label whose meaning is not ours to install. */
 static bool borrow(struct destination *destination, uint32_t label, const char *origin)
 {
@@ -142,7 +129,7 @@ static void choose_label(struct destination *destination, const struct bgp_path_
 	if (borrow(destination, null_label(path), "null") ||
 	    (is_reserved(configured) && fix(destination, configured, "configured")) ||
 	    borrow(destination, binding_sid(path), "binding-sid") ||
-	    fix(destination, prefix_sid(path), "prefix-sid"))
+	    fix(destination, lp_prefix_sid_label(path), "prefix-sid"))
 		return;
 
 	if (!lp_lsp_take_label(&destination->lsp, &destination->prefix))
@@ -215,13 +202,21 @@ void lp_destination_label_refresh(uint32_t color, const struct prefix *prefix)
 		refresh(destination);
 }
 
-static int refresh_all(void)
+void lp_destination_labels_refresh(void)
 {
 	struct destination *destination;
 
 	frr_each_safe (destinations, &destinations, destination)
 		refresh(destination);
-	return 0;
+}
+
+void lp_destination_label_yield(uint32_t label)
+{
+	struct lp_lsp *lsp = lp_lsp_find(label);
+
+	/* Only a destination has a fixed one. */
+	if (lsp && lsp->fixed)
+		refresh(container_of(lsp, struct destination, lsp));
 }
 
 /* Other paths, and routes in no class, have the label of their next hop and stack. */
@@ -276,7 +271,7 @@ static void reserve_configured(void)
 		else
 			flog_warn(
 				EC_LP_TRANSPORT,
-				"zebra has not granted label %u, so %pFX in color %u gets another for now",
+				"zebra has not granted label %u, so %pFX in color %u gets another. Choose one outside \"mpls label dynamic-block\"",
 				binding->label, &binding->prefix, binding->color);
 	}
 
@@ -292,7 +287,7 @@ static void reserve_configured(void)
 void lp_destination_labels_configure(void)
 {
 	reserve_configured();
-	refresh_all();
+	lp_destination_labels_refresh();
 }
 
 static int on_pool_restarted(void)
@@ -316,12 +311,6 @@ static int on_retry(void)
 		if (destination->problem == no_label)
 			refresh(destination);
 	return 0;
-}
-
-static int on_message(uint32_t type, struct stream *s)
-{
-	return type == LP_MESSAGE_SRGB && lp_read_payload(s, &srgb, sizeof(srgb)) ? refresh_all()
-										  : 0;
 }
 
 static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_object *json)
@@ -352,7 +341,6 @@ void lp_destination_labels_init(void)
 {
 	hook_register(bgp_lp_restarted, on_pool_restarted);
 	hook_register(lp_pool_retry, on_retry);
-	hook_register(bgp_zebra_opaque, on_message);
 	hook_register(bgp_path_show_detail, on_path_detail);
 }
 

@@ -16,6 +16,9 @@ bool lp_destination_labels_exist(void);
 
 /* After a change to a route of that color and prefix. */
 void lp_destination_label_refresh(uint32_t color, const struct prefix *prefix);
+/* After a change to the SRGB, and when another owner may have taken a label of it. */
+void lp_destination_labels_refresh(void);
+void lp_destination_label_yield(uint32_t label);
 /* After a change to the configuration. */
 void lp_destination_labels_configure(void);
 

@@ -130,6 +130,29 @@ static uint32_t cost_of(const struct bgp_path_info *path)
 			   path->nexthop->metric);
 }
 
+/*
+ * The best path that does not lead back, which need not be the route's best. If only
+ * that one counted, a path could resolve over a rival, win, and so lose its way.
+ * What we inject ourselves is no way to anywhere (LCU section 6.1).
+ */
+static struct bgp_path_info *best_way_in(struct bgp_dest *dest, uint32_t color, struct lp_way *way,
+					 const struct lp_endpoint *endpoint,
+					 struct bgp_path_info *best)
+{
+	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	     path = path->next) {
+		if (path->sub_type != BGP_ROUTE_NORMAL || !path->nexthop ||
+		    lp_route_color(dest, path->attr).value != color || !lp_path_beats(path, best))
+			continue;
+
+		if (would_loop(path->nexthop, endpoint))
+			way->resolution.problem = "it would resolve over itself";
+		else
+			best = path;
+	}
+	return best;
+}
+
 static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, uint32_t color,
 			const struct prefix *prefix)
 {
@@ -139,18 +162,9 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 	struct lp_legs legs;
 	struct lp_hops hops;
 
-	/* What we inject ourselves is no way to anywhere (LCU section 6.1). */
-	lp_each_class_route (routes, route) {
-		if (route->color != color || !lp_class_route_beats(route, best) ||
-		    route->best->sub_type != BGP_ROUTE_NORMAL || !route->best->nexthop)
-			continue;
-
-		if (would_loop(route->best->nexthop, endpoint))
-			way->resolution.problem = "it would resolve over itself";
-		else
-			best = route->best;
-	}
-
+	lp_each_class_route (routes, route)
+		if (route->color == color)
+			best = best_way_in(route->dest, color, way, endpoint, best);
 	if (!best)
 		return false;
 
@@ -253,6 +267,10 @@ static bool by_scheme(struct lp_way *way, const struct lp_endpoint *endpoint)
 	/* A link serves every class. */
 	if (is_on_link(endpoint->plain) && over_plain(way, endpoint->plain, "connected"))
 		return true;
+	if (endpoint->key.on_link) {
+		way->resolution.problem = "the next hop of a single-hop neighbor is not on a link";
+		return false;
+	}
 
 	way->resolution.problem = scheme.count > 1
 					  ? "neither its class nor a fallback reaches the next hop"

@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/model.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/index.h"
@@ -308,6 +309,22 @@ DEFPY(show_bgp_color, show_bgp_color_cmd,
 	return vty_json(vty, top);
 }
 
+DEFPY(show_bgp_transport_rd, show_bgp_transport_rd_cmd,
+      "show bgp <ipv4|ipv6>$afi transport rd ASN:NN_OR_IP-ADDRESS:NN$rd [json$json]",
+      SHOW_STR BGP_STR BGP_AF_STR BGP_AF_STR LP_TRANSPORT_STR "The routes of one route distinguisher\n" "Route distinguisher\n" JSON_STR)
+{
+	struct bgp *bgp = lp_transport_instance();
+	afi_t family = bgp_vty_afi_from_str(afi);
+	struct prefix_rd key;
+
+	if (!bgp || !str2prefix_rd(rd, &key))
+		return lp_refuse(vty, bgp ? "Malformed route distinguisher"
+					  : "No BGP process is configured");
+
+	return bgp_show_table_rd(vty, bgp, family, SAFI_TRANSPORT, bgp->rib[family][SAFI_TRANSPORT],
+				 &key, bgp_show_type_normal, NULL, json ? BGP_SHOW_OPT_JSON : 0);
+}
+
 static void clear_route(struct selection *selection, struct bgp_dest *dest)
 {
 	const struct bgp_table *table = bgp_dest_table(dest);
@@ -340,6 +357,7 @@ void lp_transport_show_init(void)
 {
 	install_element(VIEW_NODE, &show_bgp_transport_class_cmd);
 	install_element(VIEW_NODE, &show_bgp_color_cmd);
+	install_element(VIEW_NODE, &show_bgp_transport_rd_cmd);
 	install_element(ENABLE_NODE, &clear_bgp_color_cmd);
 	hook_register(bgp_path_show_detail, on_path_detail);
 }

@@ -51,7 +51,9 @@ static int choose(struct bgp *bgp, struct bgp_path_info *path, const struct pref
 		color = lp_route_color(path->net, path->attr);
 	}
 
-	if (connected || bgp != lp_transport_instance() ||
+	/* On a link there is nothing to resolve, but the imposition limit still holds. */
+	key.on_link = connected;
+	if ((connected && !key.depth) || bgp != lp_transport_instance() ||
 	    (next_hop->family == AF_INET6 && IN6_IS_ADDR_LINKLOCAL(&next_hop->u.prefix6)))
 		return 0;
 

@@ -8,6 +8,7 @@
 #include "bgpd_ext/transport/index.h"
 #include "bgpd_ext/transport/inject.h"
 #include "bgpd_ext/transport/label.h"
+#include "bgpd_ext/transport/sid.h"
 #include "bgpd_ext/transport/tunnel.h"
 
 /* While its routes are being removed, nothing may attach to them again. */
@@ -39,8 +40,10 @@ static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 		return 0;
 
 	lp_inject_source_changed(table->safi, prefix);
-	if (table->safi == SAFI_UNICAST)
+	if (table->safi == SAFI_UNICAST) {
+		lp_sids_note_unicast(dest, best);
 		return 0;
+	}
 
 	if (!lp_destination_labels_exist() && !lp_endpoints_exist_under(prefix)) {
 		lp_index_defer(dest);
@@ -64,6 +67,7 @@ static int on_instance_deleted(struct bgp *bgp)
 	lp_injections_finish();
 	lp_destination_labels_finish();
 	lp_index_finish();
+	lp_sids_finish();
 	lp_resolver_finish();
 	lp_config_remove();
 	if (bm->terminating)
@@ -84,6 +88,7 @@ void lp_transport_init(void)
 	lp_steering_init();
 	lp_destination_labels_init();
 	lp_injections_init();
+	lp_sids_init();
 	hook_register(bgp_label_bind, on_best_path);
 	hook_register(bgp_inst_delete, on_instance_deleted);
 }

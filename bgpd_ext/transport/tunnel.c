@@ -35,6 +35,29 @@ struct lp_tunnel *lp_tunnel_from(const struct prefix *prefix, uint32_t color)
 	return tunnel && prefix_same(&tunnel->prefix, prefix) ? tunnel : NULL;
 }
 
+/* zebra gets the final hops of a steered route, so it cannot see when those are this very tunnel's.
+ */
+static bool lies_under_service(const struct bgp_nexthop_cache *gateway)
+{
+	const struct prefix *over = &gateway->resolved_prefix;
+	struct bgp_dest *dest =
+		over->family
+			? bgp_node_lookup(gateway->bgp->rib[family2afi(over->family)][SAFI_UNICAST],
+					  over)
+			: NULL;
+	bool steered = false;
+
+	if (!dest)
+		return false;
+
+	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	     path = path->next)
+		steered |=
+			lp_endpoint_of(path->nexthop) && CHECK_FLAG(path->flags, BGP_PATH_SELECTED);
+	bgp_dest_unlock_node(dest);
+	return steered;
+}
+
 uint32_t lp_tunnel_resolve(const struct lp_tunnel *tunnel, struct lp_hops *hops)
 {
 	const struct lp_hop *hop;
@@ -45,7 +68,9 @@ uint32_t lp_tunnel_resolve(const struct lp_tunnel *tunnel, struct lp_hops *hops)
 		return 0;
 	}
 
-	lp_leg_resolve(&(struct lp_leg){ tunnel->stack, tunnel->tracked, .weight = 1 }, hops);
+	if (!lies_under_service(tunnel->tracked))
+		lp_leg_resolve(&(struct lp_leg){ tunnel->stack, tunnel->tracked, .weight = 1 },
+			       hops);
 	return lp_add_cost(tunnel->metric, tunnel->tracked->metric);
 }
 

@@ -64,6 +64,13 @@ static void wish_for(struct asking *asking, struct lp_wish wish, uint32_t color,
 	if (source) {
 		attr = *source->attr;
 		attr.rmap_change_flags = 0;
+		/* In LCU it would take the place of the route's own color. */
+		lp_set_color_community(&attr, LP_BEST_EFFORT);
+		/* The index is that of the prefix without a color. */
+		if (!wish.like) {
+			UNSET_FLAG(attr.flag, ATTR_FLAG_BIT(BGP_ATTR_PREFIX_SID));
+			attr.label_index = BGP_INVALID_LABEL_INDEX;
+		}
 	} else {
 		bgp_attr_default_set(&attr, asking->bgp, BGP_ORIGIN_IGP);
 		attr.mp_nexthop_len = BGP_ATTR_NHLEN_IPV4;

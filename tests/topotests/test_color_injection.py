@@ -150,7 +150,8 @@ def test_a_route_map_gives_a_stack(rig):
 def test_between_lcu_and_ct(rig, source, target):
     rig.tunnel(FAR_HOST[1], BLUE, B[1], "2000")
     sender, outside = rig.peer(families=[source]), rig.peer(asn=64500, families=[target])
-    sender.announce_colored(source, PREFIX[1], BLUE, [100], FAR[1])
+    sender.announce_colored(source, PREFIX[1], BLUE, [100], FAR[1],
+                            wire.color_community(GREEN) if source.is_ct else b"")
     rig.expect_stacks(source, PREFIX[1], [100])
     assert rig.paths(target, PREFIX[1]) == []
 
@@ -193,6 +194,29 @@ def test_a_prefix_sid_that_is_taken_gives_way_to_a_dynamic_label(rig):
         label = rig.expect_local_label(client, LCU4, colored(PREFIX[1], color), rig.b, [color])
         assert (label == 20005) == (color == RED)
     rig.expect_forwarding(rig.b, INSIDE[1], [20005], [RED])
+
+
+@pytest.mark.parametrize("first", [True, False], ids=["before", "after"])
+@pytest.mark.parametrize("owner", ["static", "labeled-unicast"])
+def test_a_prefix_sid_gives_way_to_another_owner_of_its_label(rig, owner, first):
+    rig.set("mpls label global-block 20000 21000")
+    sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
+
+    def take():
+        if owner == "static":
+            rig.configure(f"mpls lsp 20005 {C[1]} 555", undo=["no mpls lsp 20005"])
+        else:
+            sender.announce(LU4, wire.nlri(LU4, OTHER[1], [555]), C[1], more=wire.label_index(5))
+        rig.expect_forwarding(rig.c, INSIDE[1], [20005], [555])
+
+    if first:
+        take()
+    sender.announce_colored(LCU4, PREFIX[1], RED, [100], B[1], more=wire.label_index(5))
+    if not first:
+        client.expect(LCU4, PREFIX[1], [20005])
+        take()
+    assert rig.expect_local_label(client, LCU4, PREFIX[1], rig.b, [100]) != 20005
+    rig.expect_forwarding(rig.c, INSIDE[1], [20005], [555])
 
 
 @pytest.mark.parametrize("mode", ["ignore", "strip"])

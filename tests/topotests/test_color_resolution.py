@@ -116,6 +116,24 @@ def test_a_route_does_not_resolve_over_itself(rig, peers):
     client.expect_gone(LCU4, FAR_HOST[1])
 
 
+def test_a_better_path_may_resolve_over_a_worse_one_of_its_own_route(rig, peers):
+    (border, client), far_end = peers, rig.peer(CLIENT)
+    border.announce_colored(LCU4, FAR_HOST[1], RED, [100], B[1])
+    far_end.announce_colored(LCU4, FAR_HOST[1], RED, [200], FAR[1], local_pref=200)
+    rig.expect_local_label(client, LCU4, FAR_HOST[1], rig.b, [100, 200])
+    border.withdraw_colored(LCU4, FAR_HOST[1], RED)
+    client.expect_gone(LCU4, FAR_HOST[1])
+
+
+def test_our_own_route_does_not_hide_a_received_one(rig, peers):
+    sender, client = peers
+    rig.set(f"ip route {FAR_HOST[1]} {C[1]} label 900")
+    rig.in_family(LCU4, f"network {FAR_HOST[1]} color {RED}")
+    sender.announce_colored(LCU4, FAR_HOST[1], RED, [32], B[1])
+    sender.announce_colored(LCU4, PREFIX[1], RED, [100], FAR[1])
+    rig.expect_local_label(client, LCU4, PREFIX[1], rig.b, [32, 100])
+
+
 def test_a_ring_of_routes_does_not_hold_itself_up(rig, peers):
     sender, client = peers
     ring = [f"192.0.2.{host}" for host in (1, 2, 3)]
@@ -179,6 +197,7 @@ def test_a_change_touches_only_what_depends_on_it(rig, peers):
                 for color, about in classes.items() for each in about["nexthops"]}
 
     before = resolutions()
+    rig.tunnel(FAR_HOST[1], GREEN, B[1], "3000")
     sender.announce_colored(LCU4, FAR_HOST[1], RED, [33], B[1])
     rig.expect_local_label(client, LCU4, PREFIX[1], rig.b, [33, 100])
     assert [key for key, count in resolutions().items() if count != before[key]] == [(RED, FAR[1])]

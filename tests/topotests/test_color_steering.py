@@ -6,9 +6,10 @@ import pytest
 from kit import wire
 from kit.rig import B, BGP, C, CLIENT, FAR, FAR_HOST, INSIDE, PREFIX, ROUTE, SELF
 from kit.waiting import wait_equal
-from kit.wire import BLUE, CT4, CT6, LCU4, LCU6, RED, U4, U6, VPN4, VPN6, color_community
+from kit.wire import BLUE, CT4, CT6, LCU4, LCU6, LU4, RED, U4, U6, VPN4, VPN6, color_community
 
 ALL = [U4, U6, VPN4, VPN6, *wire.TRANSPORT]
+TOO_DEEP = "its stack would be deeper than the imposition limit"
 ROUTE_TARGET = bytes.fromhex("0002 fde8 00000009")
 
 
@@ -118,7 +119,7 @@ def test_the_imposition_limit(rig, service):
     service.expect(rig.b, [1000, 1001, 1002])
 
     rig.dut.configure(BGP, f"bgp imposition-limit {depth - 1}")
-    service.expect_unusable("its stack would be deeper than the imposition limit")
+    service.expect_unusable(TOO_DEEP)
     rig.set(BGP, "no bgp imposition-limit")
     service.expect(rig.b, [1000, 1001, 1002])
 
@@ -162,3 +163,24 @@ def test_a_local_label_of_a_vpn_route_leads_into_its_color(rig):
                         communities=communities)
     for number, (_, top) in enumerate(cases):
         rig.expect_local_label(client, VPN4, f"11.0.{number}.0/24", rig.b, [top, 77])
+
+
+def test_the_limit_holds_for_a_neighbor_on_a_link(rig):
+    rig.set(BGP, "bgp imposition-limit 1")
+    sender = rig.peer(asn=64500, count=16)
+    for labels, unusable in ([100], None), ([100, 200], TOO_DEEP):
+        sender.announce(LU4, wire.nlri(LU4, PREFIX[1], labels), B[1],
+                        communities=color_community(RED))
+        rig.expect_path(LU4, PREFIX[1], remoteLabels=labels, unusable=unusable)
+        rig.expect_forwarding(rig.b, INSIDE[1], [], None if unusable else labels)
+
+
+def test_a_tunnel_is_not_held_up_by_what_is_steered_over_it(rig):
+    gateway = f"ip route 198.51.100.200/32 {B[1]} label 900"
+    rig.set(gateway)
+    rig.tunnel(FAR_HOST[1], RED, "198.51.100.200", "1000")
+    service = Service(rig, U4)
+    service.announce(color_community(RED))
+    service.expect(rig.b, [900, 1000])
+    rig.dut.configure(f"no {gateway}")
+    service.expect_unusable("neither its class nor a fallback reaches the next hop")

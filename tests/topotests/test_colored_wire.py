@@ -60,6 +60,7 @@ def test_a_next_hop_of_either_family(rig, transport, afi):
     address = bytes(8 * transport.is_ct) + ip_address(B[afi]).packed
     assert route.attributes[wire.MP_REACH][3:].startswith(bytes([len(address)]) + address)
 
+    assert rig.paths(transport, prefix)[0]["nexthops"][0]["ip"] == B[afi]
     rig.expect_local_label(edge, transport, prefix, rig.b, [100])
     assert edge.route(transport, prefix).next_hop == DUT[afi]
 
@@ -215,6 +216,10 @@ def test_show_and_clear_by_color(rig, transport):
                     f"neighbors {client.address} advertised-routes"):
         assert second in rig.dut.vtysh(f"{show} {command}")
         assert second in str(rig.dut.json(f"{show} {command}"))
+    assert rig.dut.json(f"{show} neighbors {sender.address} prefix-counts")["pfxCounter"] == 3
+    if transport.is_ct:
+        assert second in rig.dut.vtysh(f"{show} rd 65000:{BLUE}")
+        assert second not in rig.dut.vtysh(f"{show} rd 65000:{RED}")
 
     rig.dut.configure(BGP, "no bgp suppress-duplicates")
     rig.afterwards(BGP, "bgp suppress-duplicates")
@@ -227,12 +232,16 @@ def test_match_color(rig, transport):
     for name in "IN", "OUT":
         rig.configure(f"route-map {name} deny 5", f"match color {RED if name == 'IN' else BLUE}",
                       f"route-map {name} permit 10", undo=[f"no route-map {name}"])
-    sender, client = rig.peer(CLIENT, "route-map IN in"), rig.peer(CLIENT, "route-map OUT out")
+    sender = rig.peer(CLIENT, "route-map IN in", "soft-reconfiguration inbound")
+    client = rig.peer(CLIENT, "route-map OUT out")
     for color in RED, BLUE, 7:
         sender.announce_colored(transport, prefix, color, [100], B[1])
     client.expect(transport, colored(prefix, 7))
     assert sorted(path["color"] for path in rig.paths(transport, prefix)) == [7, BLUE]
     assert not client.route(transport, colored(prefix, BLUE))
+    filtered = rig.dut.vtysh(
+        f"show bgp {transport.command} neighbors {sender.address} filtered-routes")
+    assert filtered.count(prefix) == 1
 
 
 @pytest.mark.parametrize("family, community", [

@@ -20,10 +20,13 @@ route-map OURS permit 20
  match label-stack-depth 0
  match color 100
  set color 200
+ set alt-label none
 exit
 router bgp 65000
  bgp code-point labeled-colored-safi 250
  bgp imposition-limit 5
+ bgp code-point alt-label-characteristic 65401
+ bgp label-retention 0
  transport-class gold color 100 rd 65000:7 fallback silver 300 best-effort
  transport-class silver color 200
  transport-tunnel 192.0.2.1/32 color 100 nexthop 10.0.1.2 label 100/200 metric 5
@@ -31,12 +34,18 @@ router bgp 65000
  transport-label 192.0.2.1/32 color 100 label 7000
  neighbor GROUP peer-group
  neighbor 10.0.0.9 remote-as 65000
+ neighbor GROUP send-nexthop-characteristics
+ neighbor 10.0.0.9 domain 7
  address-family ipv4 labeled-unicast
   neighbor GROUP multiple-labels legacy
   neighbor 10.0.0.9 multiple-labels
  exit-address-family
  address-family ipv4 vpn
   neighbor 10.0.0.9 multiple-labels 3
+  install backup-path
+  label alternative extra-domain
+  label alternative disable accept
+  neighbor 10.0.0.9 label alternative disable propagate
  exit-address-family
  address-family ipv6 vpn
   neighbor 10.0.0.9 multiple-labels 16
@@ -57,7 +66,8 @@ exit
 
 def our_lines(text):
     words = ("label-stack", "multiple-labels", " color ", "code-point", "imposition-limit",
-             "redistribute", "prefix-sid")
+             "redistribute", "prefix-sid", "alt-label", "alternative", "backup-path", " domain ",
+             "retention", "characteristics")
     return sorted(line for line in text.splitlines() if any(word in line for word in words))
 
 

@@ -7,7 +7,8 @@ import sys
 import pytest
 
 from kit import wire
-from kit.rig import ASN, B, CLIENT, DUT, INSIDE, OTHER, PREFIX
+from kit.rig import ASN, B, BGP, CLIENT, DUT, INSIDE, OTHER, PREFIX
+from kit.speaker import Speaker
 from kit.waiting import wait_equal, wait_for
 
 LEGACY = "multiple-labels legacy"
@@ -187,3 +188,33 @@ def test_labeled_routes_go_both_ways(rig, tmp_path, implementation, settings, st
                 scripted.withdraw(family, wire.nlri(family, ours))
                 wait_equal(lambda: other.labels(family, ours), None)
         assert rig.about(neighbor)["connectionsDropped"] == 0
+
+
+@pytest.mark.parametrize("changes_next_hop", [False, True])
+def test_alt_labels_across_a_reflector_without_the_module(rig, changes_next_hop):
+    """It is bgpd itself, on host c."""
+    address, origin = "10.0.2.2", Speaker(rig.b.host, B[1], "10.0.2.2", 65000, True, [wire.LU4])
+    config = rig.c.host.logs / "reflector.conf"
+    config.write_text("\n".join([
+        "route-map SELF permit 10", f" set ip next-hop {address}", BGP,
+        f"bgp router-id {address}", "no bgp default ipv4-unicast",
+        "bgp route-reflector allow-outbound-policy",
+        *(f"neighbor {peer} remote-as 65000" for peer in ("10.0.2.1", B[1])),
+        "neighbor 10.0.2.1 timers connect 1", "address-family ipv4 labeled-unicast",
+        *(f"neighbor {peer} {line}" for peer in ("10.0.2.1", B[1]) for line in ("activate", CLIENT)),
+        "neighbor 10.0.2.1 route-map SELF out" if changes_next_hop else "", ""]))
+    rig.configure(BGP, f"neighbor {address} remote-as 65000", f"neighbor {address} passive",
+                  undo=[BGP, f"no neighbor {address}"])
+    rig.set_families(address, "activate", families=[wire.LU4])
+
+    with rig.c.host.background(f"{rig.dut.daemons}/bgpd", "--no_zebra", "--config_file", config,
+                               "--pid_file", config.with_suffix(".pid"), "--vty_port", "0",
+                               "--vty_socket", config.parent):
+        wait_for(origin.open)
+        origin.announce(wire.LU4, wire.nlri(wire.LU4, PREFIX[1], [100]), B[1],
+                        more=wire.nhc(wire.LU4, B[1], wire.alt_label(300)))
+        [path] = wait_for(lambda: rig.paths(wire.LU4, PREFIX[1]), 120)
+        origin.close()
+    assert path.get("nexthopCharacteristics", {}).get("altLabels") == (
+        None if changes_next_hop else [{"type": 1, "label": 300}])
+    assert bool(rig.log_lines("another next hop")) == changes_next_hop

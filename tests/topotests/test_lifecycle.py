@@ -59,6 +59,7 @@ def test_a_killed_zebra_is_replaced(rig, fresh_daemons_afterwards):
     rig.restart("zebra", how=signal.SIGKILL)
     rig.expect_forwarding(rig.b, INSIDE[1], [], [300])
     rig.expect_forwarding(rig.b, "11.0.0.7", [], [400])
+    wait_for(lambda: rig.dut.json("show debugging label-table")["chunks"])
     rig.expect_local_label(client, VPN4, OTHER[1], rig.b, [100])
 
 

@@ -41,6 +41,11 @@ class Port:
         self.capture = Capture(host.pid, "eth0")
         self.router_mac = bytes.fromhex(router.link(interface)["address"].replace(":", ""))
 
+    def reopen(self):
+        """After the interface has been down."""
+        self.capture.close()
+        self.capture = Capture(self.host.pid, "eth0")
+
     def send(self, packet, labels=(), ttl=64):
         if labels:
             body = b"\x88\x47" + stack(labels, ttl) + packet

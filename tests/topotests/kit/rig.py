@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The one-router lab, with scripted neighbors on host a, and b and c as next hops."""
 
+import contextlib
 import itertools
 import signal
 
@@ -62,8 +63,20 @@ class Rig:
         self.set(BGP, line)
         return line
 
-    def in_family(self, family, line):
-        self.set(BGP, f"address-family {family.command}", line)
+    def in_family(self, family, *lines):
+        for line in lines:
+            self.set(BGP, f"address-family {family.command}", line)
+
+    @contextlib.contextmanager
+    def cut(self, port):
+        """Takes the carrier away from the router."""
+        port.host.run("sysctl", "net.ipv6.conf.all.keep_addr_on_down=1")
+        port.host.ip("link set eth0 down")
+        try:
+            yield
+        finally:
+            port.host.ip("link set eth0 up")
+            port.reopen()
 
     def set_families(self, name, *settings, families=wire.FAMILIES, no=False):
         lines = [BGP]

@@ -63,7 +63,11 @@ class Speaker:
         attributes = wire.attribute(0x40, 1, b"\0") + wire.attribute(0x40, 2, path)
         if self.internal:
             attributes += wire.attribute(0x40, 5, local_pref.to_bytes(4))
-        self.send(wire.update(wire.mp_reach(family, next_hop, nlri) + attributes + more))
+        if family == wire.U4:
+            attributes += wire.attribute(0x40, 3, ip_address(next_hop).packed)
+            self.send(wire.update(attributes + more, nlri))
+        else:
+            self.send(wire.update(wire.mp_reach(family, next_hop, nlri) + attributes + more))
 
     def withdraw(self, family, nlri):
         self.send(wire.update(wire.mp_unreach(family, nlri)))
@@ -132,6 +136,14 @@ class Speaker:
             self._messages.append((kind, body))
             if kind == wire.UPDATE:
                 self._take_update(wire.attributes(body))
+                self._take_plain_routes(*wire.plain_routes(body), wire.attributes(body))
+
+    def _take_plain_routes(self, withdrawn, announced, attributes):
+        for nlri in wire.read_nlri(wire.U4, withdrawn, True, self._add_path):
+            self._routes.get((wire.U4, nlri.prefix), {}).pop(nlri.path_id, None)
+        for nlri in wire.read_nlri(wire.U4, announced, False, self._add_path):
+            route = Route(nlri.octets, [], str(ip_address(attributes[3])), attributes)
+            self._routes.setdefault((wire.U4, nlri.prefix), {})[nlri.path_id] = route
 
     def _take_update(self, attributes):
         families = {family.code: family for family in self.families}

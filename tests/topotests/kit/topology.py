@@ -12,7 +12,7 @@ from pathlib import Path
 
 from lib.topogen import Topogen, TopoRouter
 
-from kit.waiting import wait_for
+from kit.waiting import PATIENCE, wait_for
 from lablib.capture import Capture
 from lablib.traffic import ping
 
@@ -32,7 +32,7 @@ class Node:
         return ["nsenter", f"--target={self.pid}", "--net", "--mount", "--uts", *map(str, words)]
 
     def attempt(self, *words, text=""):
-        done = subprocess.run(self.command(*words), input=text, text=True,
+        done = subprocess.run(self.command(*words), input=text, text=True, timeout=PATIENCE + 30,
                               stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         return done.returncode, done.stdout
 
@@ -70,6 +70,7 @@ class Router(Node):
         if not daemon:
             return json.loads(self.attempt("vtysh", "-c", f"{command} json")[1] or "{}")
         with socket.socket(socket.AF_UNIX) as vty:
+            vty.settimeout(PATIENCE)
             vty.connect(f"/proc/{self.pid}/root/run/frr/{daemon}.vty")
             vty.sendall(f"{command} json\0".encode())
             answer = b""
@@ -109,6 +110,15 @@ class Router(Node):
         os.kill(pid, how)
         wait_for(lambda: not os.path.exists(f"/proc/{pid}/exe"))
         self.run("rm", "-f", f"/run/frr/{daemon}.pid")
+
+    @contextlib.contextmanager
+    def frozen(self, daemon):
+        pid = self.daemon_pid(daemon)
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.kill(pid, signal.SIGCONT)
 
     def start(self, daemon, options="-M labelplane"):
         """Starts a stopped daemon, and gives it the saved configuration."""

@@ -6,7 +6,7 @@ from collections import namedtuple
 from ipaddress import ip_address, ip_network
 
 OPEN, UPDATE, NOTIFICATION, KEEPALIVE, ROUTE_REFRESH = 1, 2, 3, 4, 5
-MP_REACH, MP_UNREACH, EXTENDED_COMMUNITIES, PREFIX_SID = 14, 15, 16, 40
+MP_REACH, MP_UNREACH, EXTENDED_COMMUNITIES, NHC, PREFIX_SID = 14, 15, 16, 39, 40
 MULTIPLE_LABELS, ADD_PATH = 8, 69
 
 
@@ -133,8 +133,15 @@ def attribute(flags, code, value):
     return bytes([flags, code, len(value)]) + value
 
 
-def update(attributes):
-    return message(UPDATE, struct.pack("!HH", 0, len(attributes)) + attributes)
+def update(attributes, routes=b""):
+    return message(UPDATE, struct.pack("!HH", 0, len(attributes)) + attributes + routes)
+
+
+def plain_routes(update_body):
+    """The fields of IPv4 unicast: withdrawn, and announced."""
+    start = 4 + int.from_bytes(update_body[:2])
+    end = start + int.from_bytes(update_body[start - 2:start])
+    return update_body[2:start - 2], update_body[end:]
 
 
 def attributes(update_body):
@@ -156,6 +163,19 @@ def mp_reach(family, next_hop, nlri):
         address = (bytes(8) if family.has_rd else b"") + ip_address(next_hop).packed
     value = family.code + bytes([len(address)]) + address + b"\0" + octets(nlri)
     return attribute(0x80, MP_REACH, value)
+
+
+def characteristic(code, value):
+    return struct.pack("!HH", code, len(octets(value))) + octets(value)
+
+
+def alt_label(label, kind=1, code=65400):
+    return characteristic(code, bytes([kind, 0, 0]) + (label << 4 | 1).to_bytes(3))
+
+
+def nhc(family, next_hop, *tlvs, flags=0xC0):
+    """Its header is that of MP_REACH_NLRI."""
+    return attribute(flags, NHC, mp_reach(family, next_hop, b"")[3:-1] + b"".join(tlvs))
 
 
 def mp_unreach(family, nlri):
