@@ -68,6 +68,7 @@ static int load(void)
 
 	skeleton->rodata->hash_seed = frr_weak_random();
 	bpf_map__set_max_entries(skeleton->maps.entries, size);
+	bpf_map__set_max_entries(skeleton->maps.routes, size);
 	bpf_map__set_max_entries(skeleton->maps.legs, size);
 	/* A deleted entry keeps its counter for a moment, so there are spare ones. */
 	bpf_map__set_max_entries(skeleton->maps.counters, 2 * (size / LP_COUNTER_CHUNK + 1));
@@ -97,6 +98,7 @@ bool lp_dataplane_load(void)
 	lp_dataplane.map.closed_gates = bpf_map__fd(skeleton->maps.closed_gates);
 	lp_dataplane.map.entries = bpf_map__fd(skeleton->maps.entries);
 	lp_dataplane.map.legs = bpf_map__fd(skeleton->maps.legs);
+	lp_dataplane.map.routes = bpf_map__fd(skeleton->maps.routes);
 	lp_dataplane.map.counters = bpf_map__fd(skeleton->maps.counters);
 	lp_dataplane.map.drops = bpf_map__fd(skeleton->maps.drops);
 	lp_dataplane.map.punts = bpf_map__fd(skeleton->maps.punts);

@@ -37,7 +37,7 @@ struct lp_dataplane {
 	char error[LP_ERROR_SIZE];
 
 	struct {
-		int ports, adjacencies, closed_gates, entries, legs, counters, drops, punts;
+		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops, punts;
 	} map;
 	struct {
 		int label_switch, impose, tag;

@@ -117,6 +117,15 @@ static void link_changed(ifindex_t ifindex)
 	lp_device_refresh(ifindex);
 }
 
+/* Asking the kernel about the link waits for the lock of whoever took it down, so repair comes
+ * first. */
+static void on_link_event(const struct ifinfomsg *link)
+{
+	if (!(link->ifi_flags & IFF_RUNNING))
+		lp_adjacencies_fail(link->ifi_index);
+	link_changed(link->ifi_index);
+}
+
 static void on_kernel_event(struct nlmsghdr *message)
 {
 	if (!lp_dataplane_loaded())
@@ -125,7 +134,7 @@ static void on_kernel_event(struct nlmsghdr *message)
 	if (!message)
 		link_changed(IFINDEX_INTERNAL);
 	else if (message->nlmsg_type == RTM_NEWLINK || message->nlmsg_type == RTM_DELLINK)
-		link_changed(((struct ifinfomsg *)NLMSG_DATA(message))->ifi_index);
+		on_link_event(NLMSG_DATA(message));
 	else if (message->nlmsg_type == RTM_NEWNEIGH || message->nlmsg_type == RTM_DELNEIGH)
 		lp_adjacencies_neighbor_event(message);
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/entry.h"
 
+#include <bpf/bpf.h>
+
 #include "lib/jhash.h"
 #include "zebra/rt.h"
 #include "zebra/zebra_dplane.h"
@@ -75,7 +77,7 @@ static struct imposition *imposition_get(const struct lp_plan *plan, const char 
 	}
 
 	do {
-		key.label++;
+		key.label = key.label % (LP_TAG - 1) + 1;
 		taken = lp_entry_from(key);
 	} while (taken && taken->key.label == key.label);
 
@@ -150,6 +152,36 @@ static uint32_t route_mtu(const struct lp_plan *plan, const struct zebra_dplane_
 	return mtu;
 }
 
+/* False for a route that cannot have a tag. */
+static bool tag_of(const struct route *route, struct lp_route_key *key)
+{
+	*key = (struct lp_route_key){ LP_TAG | route->key.table << 8 | route->key.bits,
+				      route->key.address.s6_addr32[0] };
+	return route->key.family == AF_INET && route->key.table < LP_TAG >> 8;
+}
+
+/* What the kernel's route is to carry. While the map is full, that is the id itself. */
+static uint32_t publish(const struct route *route)
+{
+	struct lp_route_key key;
+
+	if (tag_of(route, &key) &&
+	    !bpf_map_update_elem(lp_dataplane.map.routes, &key, &route->imposition->id, BPF_ANY))
+		return key.tag;
+	return route->imposition->id;
+}
+
+/* Once the kernel's route has gone too. */
+static void route_free(void *thing)
+{
+	struct route *route = thing;
+	struct lp_route_key key;
+
+	if (tag_of(route, &key) && !routes_find(&routes, route))
+		bpf_map_delete_elem(lp_dataplane.map.routes, &key);
+	XFREE(MTYPE_ROUTE, route);
+}
+
 static const char *divert(struct zebra_dplane_ctx *ctx)
 {
 	struct route wanted = route_of(ctx), *route;
@@ -178,7 +210,7 @@ static const char *divert(struct zebra_dplane_ctx *ctx)
 	target = (struct dplane_route_divert){
 		.ifindex = lp_device_ifindex(),
 		.gate = lp_device_gateway(wanted.key.family),
-		.id = wanted.imposition->id,
+		.id = publish(route),
 		.mtu = route_mtu(&plan, ctx),
 	};
 	dplane_ctx_set_route_divert(ctx, &target);
@@ -205,7 +237,7 @@ void lp_route_delete(const struct zebra_dplane_ctx *ctx)
 
 	imposition_release(route->imposition);
 	routes_del(&routes, route);
-	XFREE(MTYPE_ROUTE, route);
+	lp_retire(route_free, route);
 }
 
 size_t lp_route_count(void)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Labeled IP routes. The kernel's route leads into the imposition device and
- * carries the id of an imposition: an entry that all routes with the same legs share.
+ * names an imposition: an entry that all routes with the same legs share.
  */
 #ifndef LP_ROUTE_H
 #define LP_ROUTE_H

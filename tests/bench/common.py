@@ -3,11 +3,13 @@
 
 import contextlib
 import statistics
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from lablib import model
 from lablib.network import Network
+from lablib.node import Node
 
 
 @contextlib.contextmanager
@@ -19,6 +21,23 @@ def running(name: str, zebra_module: str = "labelplane") -> Iterator[Network]:
         yield network
     finally:
         network.down()
+
+
+def process_file(router: Node, daemon: str, name: str) -> str:
+    return router.run("sh", "-c", f"cat /proc/$(cat /run/frr/{daemon}.pid)/{name}")
+
+
+def wait_until_idle(router: Node) -> None:
+    """Until bgpd and zebra together use less than a tenth of a core for half a second."""
+
+    def ticks() -> int:
+        return sum(int(field) for daemon in ("bgpd", "zebra")
+                   for field in process_file(router, daemon, "stat").split()[13:15])
+
+    before, now = -100, ticks()
+    while now - before >= 5:
+        time.sleep(0.5)
+        before, now = now, ticks()
 
 
 def report(title: str, samples: list[float], unit: str) -> None:

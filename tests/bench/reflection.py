@@ -6,12 +6,12 @@ import threading
 import time
 from typing import NamedTuple
 
-from common import report, running
+from common import process_file, report, running
 from feed import INTERNAL, Session, host_routes, updates
 from kit import wire
 from lablib.node import Node
 
-ROUNDS = 3
+ROUNDS = 5
 COLORS = range(1, 6)
 ENDPOINTS = 387_096
 ROUTES = ENDPOINTS * len(COLORS)
@@ -37,8 +37,7 @@ def table(family: wire.Family) -> bytes:
 
 
 def peak_memory(router: Node) -> int:
-    status = router.run("cat", f"/proc/{int(router.run('cat', '/run/frr/bgpd.pid'))}/status")
-    return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) * 1024
+    return int(re.findall(r"VmHWM:\s+(\d+)", process_file(router, "bgpd", "status"))[0]) * 1024
 
 
 def reflect(family: wire.Family, messages: bytes) -> Result:

@@ -29,9 +29,10 @@
 HASH_MAP(ports, __u32, struct lp_port_value, LP_MAX_PORTS);
 HASH_MAP(adjacencies, __u32, struct lp_adjacency_value, LP_MAX_ADJACENCIES);
 HASH_MAP(closed_gates, __u32, __u8, LP_MAX_GATES);
-/* zebra sizes these two, and counters, before it loads the programs. */
+/* zebra sizes these three, and counters, before it loads the programs. */
 HASH_MAP(entries, struct lp_entry_key, struct lp_entry_value, LP_COUNTER_CHUNK);
 HASH_MAP(legs, struct lp_leg_key, struct lp_leg_value, LP_COUNTER_CHUNK);
+HASH_MAP(routes, struct lp_route_key, __u32, LP_COUNTER_CHUNK);
 
 struct counter_chunk {
 	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);

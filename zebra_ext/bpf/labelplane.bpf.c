@@ -165,6 +165,19 @@ int lp_impose(struct xdp_md *ctx)
 	return drop(LP_DROP_NOT_IP);
 }
 
+/* 0, which no imposition has, if the route is gone. */
+static __always_inline __u32 id_for_tag(const struct __sk_buff *skb, __u32 tag)
+{
+	struct lp_route_key key = { .tag = tag };
+	const __u32 *id;
+
+	bpf_skb_load_bytes(skb, ETH_HLEN + __builtin_offsetof(struct iphdr, daddr), &key.network,
+			   sizeof(key.network));
+	key.network &= bpf_htonl(~(0xffffffffULL >> (tag & 0xff)));
+	id = bpf_map_lookup_elem(&routes, &key);
+	return id ? *id : 0;
+}
+
 /* XDP cannot see a route's tunnel metadata, so this copies the id into the frame. */
 SEC("tc")
 int lp_tag(struct __sk_buff *skb)
@@ -175,7 +188,8 @@ int lp_tag(struct __sk_buff *skb)
 	if (bpf_skb_get_tunnel_key(skb, &key, sizeof(key), 0))
 		return TC_ACT_OK;
 
-	mac.id = bpf_htonl(key.tunnel_id);
+	mac.id = key.tunnel_id & LP_TAG ? id_for_tag(skb, key.tunnel_id) : key.tunnel_id;
+	mac.id = bpf_htonl(mac.id);
 	return bpf_skb_store_bytes(skb, 0, &mac, sizeof(mac), 0) ? TC_ACT_SHOT : TC_ACT_OK;
 }
 

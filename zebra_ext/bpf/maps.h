@@ -7,10 +7,11 @@
  *   legs         (group, index) -> the other legs
  *   adjacencies  id -> interface, MAC addresses and state, shared by all legs
  *   closed_gates the BGP next hops that have failed
+ *   routes       (tag, IPv4 network) -> the id of its imposition
  *   counters     chunk -> per-CPU array of packets and bytes
  *   drops        reason -> per-CPU count
  *
- * The first five are hash maps without preallocation. They take memory as they
+ * The first six are hash maps without preallocation. They take memory as they
  * fill, and an update swaps in a whole new value, so no packet sees half of one.
  */
 #ifndef LP_BPF_MAPS_H
@@ -38,6 +39,18 @@ struct lp_port_value {
 struct lp_entry_key {
 	__u32 space;
 	__u32 label;
+};
+
+/*
+ * A kernel route carries the id of its imposition. But IPv4 routes that differ only in that
+ * share a chain of the kernel's hash table, and adding them takes quadratic time. So
+ * they carry a tag: LP_TAG, the number of their table, and 8 bits of prefix length.
+ */
+#define LP_TAG 0x80000000
+
+struct lp_route_key {
+	__u32 tag;
+	__be32 network;
 };
 
 enum lp_action {

@@ -192,6 +192,7 @@ class Topology:
         for name in self.lab.routers:
             for file in self[name].logs.glob("*.err"):
                 leaks = set(re.findall(r"memstats: +(.*?) +:", file.read_text()))
-                # bgpd itself does not free a neighbor whose routes it is still clearing.
-                leaks -= {"Labelplane peer"} if "BGP peer" in leaks else set()
+                # bgpd itself frees neither a neighbor that it is still clearing nor its routes.
+                leaks -= {f"Labelplane {thing}" for thing in ("peer", "attribute")
+                          if f"BGP {thing}" in leaks}
                 assert [leak for leak in leaks if "Labelplane" in leak] == [], file
