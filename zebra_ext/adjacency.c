@@ -67,13 +67,6 @@ static void probe(const struct lp_adjacency *adjacency)
 	lp_rtnl_change(&request);
 }
 
-static void store(struct lp_adjacency *adjacency, struct lp_adjacency_value value)
-{
-	if (memcmp(&value, &adjacency->value, sizeof(value)) != 0 &&
-	    !bpf_map_update_elem(lp_dataplane.map.adjacencies, &adjacency->id, &value, BPF_ANY))
-		adjacency->value = value;
-}
-
 static void refresh(struct lp_adjacency *adjacency)
 {
 	const struct lp_link *link = lp_link_get(adjacency->ifindex);
@@ -96,7 +89,9 @@ static void refresh(struct lp_adjacency *adjacency)
 			probe(adjacency);
 	}
 
-	store(adjacency, value);
+	if (memcmp(&value, &adjacency->value, sizeof(value)) != 0 &&
+	    !bpf_map_update_elem(lp_dataplane.map.adjacencies, &adjacency->id, &value, BPF_ANY))
+		adjacency->value = value;
 }
 
 struct lp_adjacency *lp_adjacency_get(ifindex_t ifindex, const struct ipaddr *gateway)
@@ -129,18 +124,6 @@ void lp_adjacencies_refresh(ifindex_t ifindex)
 	while (adjacency && (ifindex == IFINDEX_INTERNAL || adjacency->ifindex == ifindex)) {
 		refresh(adjacency);
 		adjacency = lp_adjacencies_next(&adjacencies, adjacency);
-	}
-}
-
-void lp_adjacencies_fail(ifindex_t ifindex)
-{
-	for (struct lp_adjacency *each = lp_adjacencies_find_gteq(
-		     &adjacencies, &(struct lp_adjacency){ .ifindex = ifindex });
-	     each && each->ifindex == ifindex; each = lp_adjacencies_next(&adjacencies, each)) {
-		struct lp_adjacency_value value = each->value;
-
-		value.state = LP_ADJACENCY_LINK_DOWN;
-		store(each, value);
 	}
 }
 

@@ -35,7 +35,6 @@ struct lp_adjacency *lp_adjacency_get(ifindex_t ifindex, const struct ipaddr *ga
 
 /* After a change to this link, or with IFINDEX_INTERNAL to any. */
 void lp_adjacencies_refresh(ifindex_t ifindex);
-void lp_adjacencies_fail(ifindex_t ifindex);
 void lp_adjacencies_neighbor_event(struct nlmsghdr *message);
 void lp_adjacencies_tick(void);
 

@@ -5,6 +5,7 @@
 #include "zebra/zebra_mpls.h"
 
 #include "include/ratelimit.h"
+#include "zebra_ext/carrier.h"
 #include "zebra_ext/counter.h"
 #include "zebra_ext/device.h"
 #include "zebra_ext/icmp.h"
@@ -117,15 +118,6 @@ static void link_changed(ifindex_t ifindex)
 	lp_device_refresh(ifindex);
 }
 
-/* Asking the kernel about the link waits for the lock of whoever took it down, so repair comes
- * first. */
-static void on_link_event(const struct ifinfomsg *link)
-{
-	if (!(link->ifi_flags & IFF_RUNNING))
-		lp_adjacencies_fail(link->ifi_index);
-	link_changed(link->ifi_index);
-}
-
 static void on_kernel_event(struct nlmsghdr *message)
 {
 	if (!lp_dataplane_loaded())
@@ -134,7 +126,7 @@ static void on_kernel_event(struct nlmsghdr *message)
 	if (!message)
 		link_changed(IFINDEX_INTERNAL);
 	else if (message->nlmsg_type == RTM_NEWLINK || message->nlmsg_type == RTM_DELLINK)
-		on_link_event(NLMSG_DATA(message));
+		link_changed(((struct ifinfomsg *)NLMSG_DATA(message))->ifi_index);
 	else if (message->nlmsg_type == RTM_NEWNEIGH || message->nlmsg_type == RTM_DELNEIGH)
 		lp_adjacencies_neighbor_event(message);
 }
@@ -159,7 +151,7 @@ static void start_dataplane(void)
 	if (!lp_dataplane_load())
 		return;
 
-	error = lp_rtnl_open(on_kernel_event) ?: lp_icmp_start();
+	error = lp_rtnl_open(on_kernel_event) ?: lp_icmp_start() ?: lp_carrier_start();
 	if (error) {
 		lp_dataplane_fail(
 			"open its sockets", error,
@@ -203,6 +195,7 @@ static int finish(struct zebra_dplane_provider *provider, bool early)
 			lp_adjacencies_tick();
 			lp_counters_finish();
 		}
+		lp_carrier_finish();
 		lp_links_finish();
 		lp_icmp_finish();
 		lp_rtnl_close();

@@ -137,6 +137,21 @@ static void backups_forward_only_without_primaries(void **state)
 	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[0], FLOWS);
 }
 
+static void a_closed_gate_moves_flows_but_never_drops_them(void **state)
+{
+	struct lp_leg_value legs[] = { leg_to(1, "200"), leg_to(2, "300") };
+
+	legs[0].gate = 7;
+	legs[1].gate = 8;
+	legs[1].tier = 1;
+	add_entry(LP_SPACE_GLOBAL, 100, legs, LENGTH(legs));
+	close_gate(7);
+	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[2], FLOWS);
+
+	close_gate(8);
+	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[1], FLOWS);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -147,6 +162,7 @@ int main(void)
 		xdp_test(weights_hold),
 		xdp_test(only_the_flows_of_a_dead_leg_move),
 		xdp_test(backups_forward_only_without_primaries),
+		xdp_test(a_closed_gate_moves_flows_but_never_drops_them),
 	};
 
 	return xdp_permitted() ? cmocka_run_group_tests(tests, NULL, NULL) : SKIPPED;

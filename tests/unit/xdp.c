@@ -69,6 +69,11 @@ void set_adjacency(uint32_t id, enum lp_adjacency_state state, uint32_t mtu)
 	put(programs->maps.adjacencies, &id, &value);
 }
 
+void close_gate(uint32_t id)
+{
+	put(programs->maps.closed_gates, &id, &(uint8_t){ 1 });
+}
+
 struct lp_leg_value leg_to(uint32_t adjacency, const char *labels)
 {
 	struct lp_leg_value leg = { .adjacency = adjacency, .weight = 1 };

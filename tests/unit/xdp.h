@@ -32,6 +32,8 @@ bool xdp_permitted(void);
 
 void set_adjacency(uint32_t id, enum lp_adjacency_state state, uint32_t mtu);
 
+void close_gate(uint32_t id);
+
 /* Labels are as in "100/200", and may be "". */
 struct lp_leg_value leg_to(uint32_t adjacency, const char *labels);
 void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsigned int count);

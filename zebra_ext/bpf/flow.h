@@ -113,7 +113,8 @@ static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 		return false;
 
 	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
-	return adjacency && adjacency->state == LP_ADJACENCY_UP;
+	return adjacency && adjacency->state == LP_ADJACENCY_UP &&
+	       !bpf_map_lookup_elem(&closed_gates, &(__u32){ LP_LINK_GATE | adjacency->ifindex });
 }
 
 struct draw {

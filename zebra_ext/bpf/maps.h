@@ -6,7 +6,7 @@
  *   entries      (space, label) -> a counter and the legs; the first leg is inline
  *   legs         (group, index) -> the other legs
  *   adjacencies  id -> interface, MAC addresses and state, shared by all legs
- *   closed_gates the BGP next hops that have failed
+ *   closed_gates the BGP next hops and the links that have failed
  *   routes       (tag, IPv4 network) -> the id of its imposition
  *   counters     chunk -> per-CPU array of packets and bytes
  *   drops        reason -> per-CPU count
@@ -59,6 +59,9 @@ enum lp_action {
 	/* Pop the label, and look up the next one or the IP header. */
 	LP_ACTION_LOOKUP,
 };
+
+/* With an ifindex, the gate of a link. */
+#define LP_LINK_GATE 0x80000000
 
 #define LP_KEEP_ALWAYS 0x10000
 
