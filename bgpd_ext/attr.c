@@ -5,6 +5,7 @@
 #include "lib/jhash.h"
 #include "lib/libfrr.h"
 
+#include "bgpd_ext/multi/attribute.h"
 #include "codec/nlri.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_ATTR, "Labelplane attribute");
@@ -37,13 +38,15 @@ static int data_cmp(const struct lp_attr *a, const struct lp_attr *b)
 	int order = lp_stack_compare(&a->stack, &b->stack)
 			    ?: numcmp(a->no_alt_labels, b->no_alt_labels);
 
-	return order ?: wire_cmp(&a->nhc, &b->nhc);
+	order = order ?: numcmp((uintptr_t)a->multi, (uintptr_t)b->multi) ?: numcmp(a->own_multi, b->own_multi);
+	return order ?: numcmp(a->build_multi, b->build_multi) ?: wire_cmp(&a->nhc, &b->nhc);
 }
 
 static uint32_t data_hash(const struct lp_attr *data)
 {
-	return jhash(data->nhc.value.next, data->nhc.value.left,
-		     jhash2(data->stack.label, data->stack.depth, 0));
+	return jhash(
+		data->nhc.value.next, data->nhc.value.left,
+		jhash2(data->stack.label, data->stack.depth, data->multi ? data->multi->hash : 0));
 }
 
 static int shared_cmp(const struct shared *a, const struct shared *b)
@@ -74,6 +77,7 @@ static void shared_free(struct bgp_attr_ext *ext)
 	struct shared *shared = container_of(ext, struct shared, ext);
 
 	shared_attrs_del(&all, shared);
+	lp_multi_put(shared->data.multi);
 	XFREE(MTYPE_LP_ATTR, shared);
 }
 
@@ -94,6 +98,7 @@ static struct shared *shared_get(const struct lp_attr *data)
 		shared = XMALLOC(MTYPE_LP_ATTR, sizeof(*shared) + data->nhc.value.left);
 		*shared = wanted;
 		keep(&shared->data.nhc, shared->octets);
+		lp_multi_hold(data->multi);
 		shared_attrs_add(&all, shared);
 	}
 	return shared;
@@ -132,6 +137,20 @@ void lp_attr_set_received(struct attr *attr, const struct lp_attr *data)
 	if (attr->ext)
 		attr->ext->refcnt++;
 	bgp_attr_ext_unref(&old);
+}
+
+bool lp_attr_has_next_hop(const struct attr *attr, struct lp_cursor address)
+{
+	const struct in_addr *ipv4 = attr->mp_nexthop_len == BGP_ATTR_NHLEN_VPNV4
+					     ? &attr->mp_nexthop_global_in
+					     : &attr->nexthop;
+
+	if (attr->mp_nexthop_len >= IPV6_MAX_BYTELEN)
+		return address.left == IPV6_MAX_BYTELEN &&
+		       !memcmp(address.next, &attr->mp_nexthop_global, IPV6_MAX_BYTELEN);
+	return address.left ? address.left == IPV4_MAX_BYTELEN &&
+				      !memcmp(address.next, ipv4, IPV4_MAX_BYTELEN)
+			    : !ipv4->s_addr;
 }
 
 bool lp_put_attribute(struct stream *s, const struct peer *peer, uint8_t code,

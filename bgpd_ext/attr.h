@@ -14,11 +14,24 @@ struct lp_wire_attribute {
 	struct lp_cursor value;
 };
 
+struct lp_multi;
+
+/* What "set multi-nexthop" can build from a route's own forwarding. */
+enum lp_build {
+	LP_BUILD_AUTO = 1 << 0,
+	LP_BUILD_BACKUP_LABEL = 1 << 1,
+	LP_BUILD_DESCRIPTOR = 1 << 2,
+};
+
 struct lp_attr {
 	/* From "set label-stack". */
 	struct lp_stack stack;
 	/* From "set alt-label none". */
 	bool no_alt_labels;
+	/* multi was not received, so it holds for any next hop. */
+	bool own_multi;
+	uint8_t build_multi;
+	struct lp_multi *multi;
 	struct lp_wire_attribute nhc;
 };
 
@@ -33,6 +46,9 @@ void lp_attr_set(struct attr *attr, const struct lp_attr *data);
 
 /* The same for the attr of an UPDATE that is being read, which has a reference. */
 void lp_attr_set_received(struct attr *attr, const struct lp_attr *data);
+
+/* Whether that is its next hop. An address without octets stands for none, as in flowspec. */
+bool lp_attr_has_next_hop(const struct attr *attr, struct lp_cursor address);
 
 /* Writes it, unless it is absent. False if it would leave no room for a route. */
 bool lp_put_attribute(struct stream *s, const struct peer *peer, uint8_t code,

@@ -52,6 +52,14 @@ static struct log_ref errors[] = {
 			"The log line names the cause. \"show bgp neighbors\" counts each kind.",
 	},
 	{
+		.code = EC_LP_MNH,
+		.title = "MultiNexthop attribute not used",
+		.description =
+			"The attribute or one of its legs is malformed, was not negotiated, is for another next hop, or is beyond a limit. Its routes are kept.",
+		.suggestion =
+			"The log line names the cause. \"show bgp neighbors\" counts each kind.",
+	},
+	{
 		.code = END_FERR,
 	},
 };

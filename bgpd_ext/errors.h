@@ -12,6 +12,7 @@ enum lp_bgpd_error {
 	EC_LP_NO_LABEL,
 	EC_LP_TRANSPORT,
 	EC_LP_NHC,
+	EC_LP_MNH,
 };
 
 void lp_errors_init(void);

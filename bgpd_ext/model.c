@@ -48,6 +48,14 @@ const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi)
 	return path;
 }
 
+bool lp_is_name(const char *word)
+{
+	return isalpha((unsigned char)word[0]) && strlen(word) < 64 &&
+	       strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.-") ==
+		       strlen(word) &&
+	       !strmatch(word, "best-effort") && !strmatch(word, "none");
+}
+
 int lp_refuse(struct vty *vty, const char *why)
 {
 	vty->num_cfg_changes = 0;
@@ -91,7 +99,8 @@ static int write_line(const struct lyd_node *node, void *context)
 		/* Neither a metric nor a color of 0 is written. */
 		if (value && !(strmatch(value, "0") &&
 			       (strmatch(leaf, "metric") || strmatch(leaf, "color"))))
-			vty_out(writer->vty, "%s %s", line->parts[i].word, value);
+			vty_out(writer->vty, "%s%s%s", line->parts[i].word, *value ? " " : "",
+				value);
 	}
 	vty_out(writer->vty, "\n");
 	return YANG_ITER_CONTINUE;

@@ -30,6 +30,7 @@ const char *lp_model_family(afi_t afi, safi_t safi);
 const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi);
 
 /* For commands. */
+bool lp_is_name(const char *word);
 int lp_refuse(struct vty *vty, const char *why);
 void lp_put_leaf(struct vty *vty, const char *leaf, const char *value);
 /* If not, it has refused the command. */
@@ -44,7 +45,7 @@ struct lp_line {
 	const char *start;
 	struct {
 		const char *word, *leaf;
-	} parts[5];
+	} parts[18];
 };
 
 void lp_write_lines(struct vty *vty, const char *base, const struct lp_line *lines, size_t count);

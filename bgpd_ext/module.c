@@ -13,6 +13,7 @@
 #include "bgpd_ext/forwarding/route.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/multi/multi.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/reroute/reroute.h"
 #include "bgpd_ext/routemap.h"
@@ -38,6 +39,7 @@ static int late_init(struct event_loop *loop)
 	lp_stacks_init();
 	lp_transport_init();
 	lp_reroute_init();
+	lp_multi_init();
 	return 0;
 }
 
@@ -51,10 +53,13 @@ static int init(void)
 	nb_module_add(&lp_yang_info);
 	nb_module_add(&lp_transport_yang_info);
 	nb_module_add(&lp_reroute_yang_info);
+	nb_module_add(&lp_multi_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;
 }
 
-FRR_MODULE_SETUP(.name = "labelplane", .version = LABELPLANE_VERSION,
-		 .description = "Labeled BGP: label stacks, colored transport and fast reroute",
-		 .init = init);
+FRR_MODULE_SETUP(
+		.name = "labelplane", .version = LABELPLANE_VERSION,
+		.description =
+			"Labeled BGP: label stacks, colored transport, fast reroute and MultiNexthop",
+		.init = init);

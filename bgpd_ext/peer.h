@@ -5,6 +5,7 @@
 
 #include "bgpd_ext/core.h"
 
+#include "bgpd_ext/multi/state.h"
 #include "bgpd_ext/reroute/state.h"
 #include "bgpd_ext/stacks/state.h"
 #include "include/ratelimit.h"
@@ -16,6 +17,7 @@ struct lp_peer {
 	struct lp_ratelimit log;
 	struct lp_stacks_peer stacks;
 	struct lp_reroute_peer reroute;
+	struct lp_multi_peer multi;
 };
 
 /* What neighbors must have in common, beyond bgpd's own settings, to share UPDATEs. */
@@ -26,8 +28,11 @@ union lp_update_key {
 		uint32_t send_limit : 5;
 		uint32_t ipv6_session : 1;
 		uint32_t no_alt_labels : 1;
+		uint32_t multi : 1;
+		/* serial stands for our address on the session. */
+		uint32_t by_local_address : 1;
 		/* For a neighbor that must have its own. */
-		uint32_t serial : 24;
+		uint32_t serial : 23;
 		/* For those that may get extra-domain labels. */
 		uint32_t domain;
 	};

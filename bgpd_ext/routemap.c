@@ -102,6 +102,22 @@ const struct frr_yang_module_info lp_yang_info = {
 			},
 		},
 		{
+			.xpath = MATCH("multi-nexthop"),
+			.cbs = {
+				.modify = lp_match_multi_modify,
+				.destroy = lib_route_map_entry_match_destroy,
+				.cli_show = lp_match_multi_show,
+			},
+		},
+		{
+			.xpath = SET("multi-nexthop"),
+			.cbs = {
+				.modify = lp_set_multi_modify,
+				.destroy = lib_route_map_entry_set_destroy,
+				.cli_show = lp_set_multi_show,
+			},
+		},
+		{
 			.xpath = NULL,
 		},
 	},

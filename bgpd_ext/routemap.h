@@ -29,6 +29,12 @@ void lp_set_stack_show(struct vty *vty, const struct lyd_node *node, bool defaul
 void lp_match_depth_apply(struct nb_cb_apply_finish_args *args);
 void lp_match_depth_show(struct vty *vty, const struct lyd_node *node, bool defaults);
 
+/* multi/routemap.c */
+int lp_set_multi_modify(struct nb_cb_modify_args *args);
+void lp_set_multi_show(struct vty *vty, const struct lyd_node *node, bool defaults);
+int lp_match_multi_modify(struct nb_cb_modify_args *args);
+void lp_match_multi_show(struct vty *vty, const struct lyd_node *node, bool defaults);
+
 /* reroute/routemap.c */
 int lp_set_alt_label_create(struct nb_cb_create_args *args);
 void lp_set_alt_label_show(struct vty *vty, const struct lyd_node *node, bool defaults);

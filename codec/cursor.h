@@ -53,6 +53,20 @@ static inline bool lp_cursor_number(struct lp_cursor *cursor, size_t size, uint3
 	return true;
 }
 
+/* Reads a length of length_size octets, and makes field a view of that many. */
+static inline bool lp_cursor_field(struct lp_cursor *cursor, size_t length_size,
+				   struct lp_cursor *field)
+{
+	struct lp_cursor rest = *cursor;
+	uint32_t size;
+
+	if (!lp_cursor_number(&rest, length_size, &size) || !lp_cursor_split(&rest, size, field))
+		return false;
+
+	*cursor = rest;
+	return true;
+}
+
 /* The counterpart for writing. Returns the octet after the number. */
 static inline uint8_t *lp_put_number(uint8_t *out, size_t size, uint32_t number)
 {

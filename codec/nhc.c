@@ -1,31 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "codec/nhc.h"
 
-#define RD_SIZE		  8
+#include "codec/update.h"
+
 #define TLV_HEADER_SIZE	  4
 #define BGPID_SIZE	  8
 #define ALT_LABEL_SIZE	  6
 #define FIRST_PLAIN_LABEL 16
 
-static bool read_address(struct lp_cursor next_hop, struct lp_cursor *address)
-{
-	size_t size = next_hop.left;
-	struct lp_cursor rd;
-
-	if (size == 12 || size == 24 || size == 48)
-		lp_cursor_split(&next_hop, RD_SIZE, &rd);
-	else if (size != 4 && size != 16 && size != 32)
-		return false;
-	return lp_cursor_split(&next_hop, size < 16 ? 4 : 16, address);
-}
-
 bool lp_nhc_next(struct lp_cursor *tlvs, struct lp_characteristic *tlv)
 {
 	struct lp_cursor rest = *tlvs;
-	uint32_t code, size;
+	uint32_t code;
 
-	if (!lp_cursor_number(&rest, 2, &code) || !lp_cursor_number(&rest, 2, &size) ||
-	    !lp_cursor_split(&rest, size, &tlv->value))
+	if (!lp_cursor_number(&rest, 2, &code) || !lp_cursor_field(&rest, 2, &tlv->value))
 		return false;
 
 	tlv->code = code;
@@ -37,12 +25,12 @@ const char *lp_nhc_read(struct lp_cursor value, struct lp_nhc *nhc)
 {
 	struct lp_characteristic tlv;
 	struct lp_cursor next_hop;
-	uint32_t afi, safi, size;
+	uint32_t afi, safi;
 
 	if (!lp_cursor_number(&value, 2, &afi) || !lp_cursor_number(&value, 1, &safi) ||
-	    !lp_cursor_number(&value, 1, &size) || !lp_cursor_split(&value, size, &next_hop))
+	    !lp_cursor_field(&value, 1, &next_hop))
 		return "its header is cut short";
-	if (!read_address(next_hop, &nhc->address))
+	if (!lp_next_hop_address(next_hop, &nhc->address))
 		return "its next hop has an unknown length";
 
 	nhc->afi = afi;

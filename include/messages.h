@@ -16,11 +16,13 @@ enum lp_message_type {
 	/* zebra to bgpd */
 	LP_MESSAGE_LABEL_STATUS = 0x4c500001,
 	LP_MESSAGE_ROUTE_STATUS,
-	LP_MESSAGE_SRGB,
+	LP_MESSAGE_FACTS,
 	LP_MESSAGE_POLICY,
 	LP_MESSAGE_FOREIGN_LABEL,
+	LP_MESSAGE_LSP,
 	/* bgpd to zebra */
 	LP_MESSAGE_GATE_CLOSED,
+	LP_MESSAGE_WATCH_LABEL,
 };
 
 /* False unless the message has exactly that size. */
@@ -47,6 +49,14 @@ union lp_cookie {
 		uint16_t weight;
 		/* Its label is some route's extra-domain label. */
 		uint16_t extra_domain : 1;
+		/* It gets a copy of every packet, beside the leg that is chosen. */
+		uint16_t replicate : 1;
+		/* The label after each entropy label indicator is to be the flow's hash. */
+		uint16_t entropy : 1;
+		uint16_t sets_dscp : 1;
+		uint16_t dscp : 6;
+		/* Within bgpd: what is sent over it goes without labels of its own. */
+		uint16_t drops_inner : 1;
 	};
 };
 
@@ -71,12 +81,24 @@ struct lp_route_status {
 	uint8_t prefix[IPV6_MAX_BYTELEN];
 };
 
-/* zebra's "mpls label global-block". It is also the first thing that a new bgpd hears. */
-struct lp_srgb {
-	uint32_t first, last;
+/* The first thing that a new bgpd hears, and again after a change. */
+struct lp_zebra_facts {
+	/* "mpls label global-block", or zeros. */
+	uint32_t srgb_first, srgb_last;
+	/* The kernel can encapsulate in SRv6. */
+	uint8_t has_seg6;
 };
 
-/* An SR policy, as it is now. One that is down or gone has no hops. */
+/* Asks for LP_MESSAGE_LSP, now and after each change; or for no more of them. */
+struct lp_watch_label {
+	uint32_t label;
+	uint8_t watch;
+};
+
+/*
+ * An SR policy, as it is now. One that is down or gone has no hops. As LP_MESSAGE_LSP,
+ * it is another protocol's LSP for the label in binding_sid.
+ */
 struct lp_policy {
 	uint32_t color;
 	struct ipaddr endpoint;
@@ -92,5 +114,21 @@ struct lp_policy {
 		uint32_t labels[MPLS_MAX_LABELS];
 	} hops[MULTIPATH_NUM];
 };
+
+static inline size_t lp_policy_size(uint32_t count)
+{
+	return offsetof(struct lp_policy, hops) + count * sizeof(struct lp_policy_hop);
+}
+
+static inline bool lp_read_policy(struct stream *s, struct lp_policy *policy)
+{
+	size_t size = STREAM_READABLE(s);
+
+	if (size < lp_policy_size(0) || size > sizeof(*policy))
+		return false;
+
+	stream_get(policy, s, size);
+	return size == lp_policy_size(policy->count);
+}
 
 #endif

@@ -105,9 +105,15 @@ bool lp_dataplane_load(void)
 	lp_dataplane.program.label_switch = bpf_program__fd(skeleton->progs.lp_switch);
 	lp_dataplane.program.impose = bpf_program__fd(skeleton->progs.lp_impose);
 	lp_dataplane.program.tag = bpf_program__fd(skeleton->progs.lp_tag);
+	lp_dataplane.program.copy = bpf_program__fd(skeleton->progs.lp_copy);
 	lp_dataplane.switch_id = info.id;
 	lp_dataplane.error[0] = '\0';
 	return true;
+}
+
+void lp_dataplane_set_device(int ifindex)
+{
+	skeleton->bss->device = ifindex;
 }
 
 void lp_dataplane_unload(void)

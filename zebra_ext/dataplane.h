@@ -35,12 +35,13 @@ struct lp_dataplane {
 
 	/* Why nothing is forwarded. Empty once the programs are loaded. */
 	char error[LP_ERROR_SIZE];
+	bool kernel_has_seg6;
 
 	struct {
 		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops, punts;
 	} map;
 	struct {
-		int label_switch, impose, tag;
+		int label_switch, impose, tag, copy;
 	} program;
 	uint32_t switch_id;
 };
@@ -60,6 +61,8 @@ static inline bool lp_dataplane_loaded(void)
 bool lp_dataplane_load(void);
 void lp_dataplane_fail(const char *what, int error, const char *remedy);
 void lp_dataplane_unload(void);
+/* Tells the programs the near end of the imposition device. */
+void lp_dataplane_set_device(int ifindex);
 
 /* The text of a negative errno from libbpf, with the kernel's own words if it gave any. */
 const char *lp_bpf_strerror(int error);

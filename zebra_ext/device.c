@@ -72,33 +72,45 @@ static int bring_up(ifindex_t ifindex)
 	return lp_rtnl_change(&request);
 }
 
-/*
- * XDP must see finished packets, since nothing after it can segment or checksum
- * them. The kernel turns segmentation offload off together with this one.
- */
-static int disable_checksum_offload(void)
+static int set_offload(const char *name, uint32_t command, bool on)
 {
-	struct ethtool_value off = { .cmd = ETHTOOL_STXCSUM };
-	struct ifreq request = { .ifr_name = LP_DEVICE_NEAR, .ifr_data = (void *)&off };
+	struct ethtool_value value = { command, on };
+	struct ifreq request = { .ifr_data = (void *)&value };
 	int error, any = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
 	if (any < 0)
 		return -errno;
 
+	strlcpy(request.ifr_name, name, sizeof(request.ifr_name));
 	error = ioctl(any, SIOCETHTOOL, &request) ? -errno : 0;
 	close(any);
 	return error;
 }
 
+/*
+ * XDP must see finished packets, since nothing after it can segment or checksum
+ * them. The kernel turns segmentation offload off together with that of checksums.
+ * Native XDP can redirect into a veth only if its peer has GRO.
+ */
+static int set_offloads(void)
+{
+	return set_offload(LP_DEVICE_NEAR, ETHTOOL_STXCSUM, false)
+		       ?: set_offload(LP_DEVICE_FAR, ETHTOOL_SGRO, lp_dataplane.native);
+}
+
+static int attach_tc(ifindex_t ifindex, enum bpf_tc_attach_point point, int program)
+{
+	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = ifindex, .attach_point = point);
+	LIBBPF_OPTS(bpf_tc_opts, options, .prog_fd = program);
+
+	return bpf_tc_hook_create(&hook) ?: bpf_tc_attach(&hook, &options);
+}
+
 static int attach_programs(void)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = near, .attach_point = BPF_TC_EGRESS);
-	LIBBPF_OPTS(bpf_tc_opts, tag, .prog_fd = lp_dataplane.program.tag);
-
 	/* Generic XDP can redirect to any kind of device. */
 	return bpf_xdp_attach(far, lp_dataplane.program.impose, XDP_FLAGS_SKB_MODE, NULL)
-		       ?: bpf_tc_hook_create(&hook)
-				  ?: bpf_tc_attach(&hook, &tag);
+ ?: attach_tc(near, BPF_TC_EGRESS, lp_dataplane.program.tag) ?: attach_tc(far, BPF_TC_INGRESS, lp_dataplane.program.copy);
 }
 
 void lp_device_delete(void)
@@ -120,7 +132,8 @@ int lp_device_create(void)
 
 	near = if_nametoindex(LP_DEVICE_NEAR);
 	far = if_nametoindex(LP_DEVICE_FAR);
-	error = disable_checksum_offload();
+	lp_dataplane_set_device(near);
+	error = set_offloads();
 	if (!error)
 		error = attach_programs();
 	if (!error)

@@ -64,10 +64,14 @@ static struct lp_leg_value leg_value(const struct lp_leg *leg)
 		.tier = leg->cookie.tier,
 		.depth = leg->depth,
 		.weight = leg->cookie.weight,
+		.dscp = leg->cookie.sets_dscp ? LP_DSCP_SET | leg->cookie.dscp : 0,
 	};
 
-	for (unsigned int i = 0; i < leg->depth; i++)
+	for (unsigned int i = 0; i < leg->depth; i++) {
 		value.labels[i] = mpls_lse_encode(leg->labels[i], 0, 0, 0);
+		if (i && leg->cookie.entropy && leg->labels[i - 1] == MPLS_LABEL_ELI)
+			value.entropy |= 1 << i;
+	}
 	return value;
 }
 
@@ -75,13 +79,18 @@ static struct lp_leg_value leg_value(const struct lp_leg *leg)
 static int write_entry(const struct lp_entry *entry)
 {
 	const struct lp_group *group = entry->group;
-	struct lp_entry_value value = { entry->counter, group->id, .legs = group->count };
+	struct lp_entry_value value = { entry->counter, group->id };
 	struct lp_leg_value legs[LP_MAX_LEGS];
 	int error = 0;
 
 	for (unsigned int i = 0; i < group->count; i++) {
 		legs[i] = leg_value(&group->legs[i]);
-		value.primaries += legs[i].tier == legs[0].tier;
+		if (group->legs[i].cookie.replicate) {
+			value.copies++;
+		} else {
+			value.legs++;
+			value.primaries += legs[i].tier == legs[0].tier;
+		}
 	}
 	lp_weights_spread(legs, value.primaries);
 	value.first = legs[0];

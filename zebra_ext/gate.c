@@ -3,10 +3,7 @@
 
 #include <bpf/bpf.h>
 
-#include "lib/zclient.h"
-#include "zebra/zserv.h"
-
-#include "include/messages.h"
+#include "zebra_ext/bgpd.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, GATE, "Labelplane gate");
 
@@ -78,13 +75,11 @@ static void close_gate(uint32_t id)
 }
 
 /* In the main thread, so that it overtakes what is queued for the data plane. */
-static int on_message(struct zserv *client, struct stream *s)
+static int on_message(uint32_t type, struct stream *s)
 {
 	struct lp_gate_closed message;
-	struct zapi_opaque_msg header;
 
-	if (zclient_opaque_decode(s, &header) || header.type != LP_MESSAGE_GATE_CLOSED ||
-	    !lp_read_payload(s, &message, sizeof(message)))
+	if (type != LP_MESSAGE_GATE_CLOSED || !lp_read_payload(s, &message, sizeof(message)))
 		return 0;
 
 	lp_with_dataplane ()
@@ -94,5 +89,5 @@ static int on_message(struct zserv *client, struct stream *s)
 
 void lp_gates_init(void)
 {
-	hook_register(zserv_opaque, on_message);
+	hook_register(lp_bgpd_message, on_message);
 }

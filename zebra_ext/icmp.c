@@ -144,7 +144,8 @@ static bool put_frame(struct stream *s, const struct lp_punt *punt)
 	if (eth->h_proto != htons(ETH_P_MPLS_UC))
 		return false;
 
-	stream_putw(s, LP_IMPOSE_MAGIC);
+	stream_putc(s, LP_IMPOSE_PLAIN);
+	stream_putc(s, LP_IMPOSE_MAGIC);
 	stream_putl(s, punt->id);
 	stream_put(s, NULL, ETH_ALEN);
 	stream_putw(s, ETH_P_MPLS_UC);

@@ -112,11 +112,16 @@ void lp_plan_init(struct lp_plan *plan)
 	plan->refusal = "it has no active next hop";
 }
 
+static unsigned int order_of(const struct lp_leg *leg)
+{
+	return leg->cookie.replicate ? UINT_MAX : leg->cookie.tier;
+}
+
 static void insert(struct lp_plan *plan, const struct lp_leg *leg)
 {
 	struct lp_leg *place = &plan->legs[plan->count++];
 
-	for (; place > plan->legs && place[-1].cookie.tier > leg->cookie.tier; place--)
+	for (; place > plan->legs && order_of(&place[-1]) > order_of(leg); place--)
 		*place = place[-1];
 	*place = *leg;
 }

@@ -25,7 +25,7 @@ struct lp_leg {
 	mpls_label_t labels[LP_MAX_LABELS];
 };
 
-/* In order of tier. */
+/* In order of tier, and then those that replicate. */
 struct lp_plan {
 	unsigned int count;
 	/* Why the latest next hop was left out. */

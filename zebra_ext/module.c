@@ -6,6 +6,7 @@
 #include "lib/module.h"
 #include "lib/version.h"
 
+#include "zebra_ext/bgpd.h"
 #include "zebra_ext/gate.h"
 #include "zebra_ext/policy.h"
 #include "zebra_ext/provider.h"
@@ -51,6 +52,7 @@ static bool read_options(const char *text)
 static int late_init(struct event_loop *loop)
 {
 	lp_errors_init();
+	lp_bgpd_init();
 	lp_provider_init();
 	lp_status_init();
 	lp_policies_init();

@@ -10,6 +10,9 @@
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/policy.h"
 
+/* A bit for each label that is the endpoint of one of bgpd's legs. */
+static uint8_t watched[(MPLS_LABEL_MAX + 1) / 8];
+
 /* The first segment is a label of ours, so it gives way to what its LSP sends. */
 static void add_hop(struct lp_policy *message, const struct nexthop *first,
 		    const struct zapi_srte_tunnel *segments)
@@ -28,23 +31,56 @@ static void add_hop(struct lp_policy *message, const struct nexthop *first,
 	message->hops[message->count++] = hop;
 }
 
+static void report_hops(enum lp_message_type type, struct lp_policy *message,
+			const struct zebra_lsp *lsp, const struct zapi_srte_tunnel *segments)
+{
+	const struct zebra_nhlfe *nhlfe;
+
+	if (lsp)
+		frr_each (nhlfe_list_const, &lsp->nhlfe_list, nhlfe)
+			if (CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_SELECTED) &&
+			    !CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED))
+				add_hop(message, nhlfe->nexthop, segments);
+	lp_tell_bgpd(type, message, lp_policy_size(message->count));
+}
+
+/* One of bgpd's own might lead back over the leg that asks. */
+static void report_watched(uint32_t label)
+{
+	const struct zebra_lsp *lsp;
+
+	if (label > MPLS_LABEL_MAX || !(watched[label / 8] & 1 << label % 8))
+		return;
+
+	lsp = mpls_lsp_find(zebra_vrf_lookup_by_id(VRF_DEFAULT), label);
+	if (lsp && (!lsp->best_nhlfe || lsp->best_nhlfe->type == ZEBRA_LSP_BGP))
+		lsp = NULL;
+	report_hops(LP_MESSAGE_LSP, &(struct lp_policy){ .binding_sid = label }, lsp,
+		    &(struct zapi_srte_tunnel){ .label_num = 1 });
+}
+
+static int on_message(uint32_t type, struct stream *s)
+{
+	struct lp_watch_label message;
+
+	if (type != LP_MESSAGE_WATCH_LABEL || !lp_read_payload(s, &message, sizeof(message)) ||
+	    message.label > MPLS_LABEL_MAX)
+		return 0;
+
+	COND_FLAG(watched[message.label / 8], 1 << message.label % 8, message.watch);
+	report_watched(message.label);
+	return 1;
+}
+
 static int report_policy(const struct zebra_sr_policy *policy)
 {
 	struct lp_policy message = { policy->color, policy->endpoint,
 				     policy->segment_list.local_label };
 	const struct zebra_lsp *lsp = NULL;
-	const struct zebra_nhlfe *nhlfe;
 
 	if (policy->status == ZEBRA_SR_POLICY_UP)
 		lsp = mpls_lsp_find(policy->zvrf, policy->segment_list.labels[0]);
-	if (lsp)
-		frr_each (nhlfe_list_const, &lsp->nhlfe_list, nhlfe)
-			if (CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_SELECTED) &&
-			    !CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED))
-				add_hop(&message, nhlfe->nexthop, &policy->segment_list);
-
-	lp_tell_bgpd(LP_MESSAGE_POLICY, &message,
-		     offsetof(struct lp_policy, hops) + message.count * sizeof(message.hops[0]));
+	report_hops(LP_MESSAGE_POLICY, &message, lsp, &policy->segment_list);
 	return 0;
 }
 
@@ -74,17 +110,21 @@ static int on_result(const struct zebra_dplane_ctx *ctx)
 {
 	enum dplane_op_e op = dplane_ctx_get_op(ctx);
 
-	if (op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE || op == DPLANE_OP_LSP_DELETE)
+	if (op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE ||
+	    op == DPLANE_OP_LSP_DELETE) {
 		report_foreign(dplane_ctx_get_in_label(ctx), dplane_ctx_get_nhlfe_list(ctx));
+		report_watched(dplane_ctx_get_in_label(ctx));
+	}
 	return 0;
 }
 
-static int report_srgb(void)
+static int report_facts(void)
 {
 	const struct zebra_vrf *vrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
-	struct lp_srgb srgb = { vrf->mpls_srgb.start_label, vrf->mpls_srgb.end_label };
+	struct lp_zebra_facts facts = { vrf->mpls_srgb.start_label, vrf->mpls_srgb.end_label,
+					lp_dataplane.kernel_has_seg6 };
 
-	lp_tell_bgpd(LP_MESSAGE_SRGB, &srgb, sizeof(srgb));
+	lp_tell_bgpd(LP_MESSAGE_FACTS, &facts, sizeof(facts));
 	hash_iterate(vrf->lsp_table, report_lsp, NULL);
 	return 0;
 }
@@ -96,7 +136,8 @@ static int on_hello(struct zserv *client)
 	if (client->proto != ZEBRA_ROUTE_BGP)
 		return 0;
 
-	report_srgb();
+	memset(watched, 0, sizeof(watched));
+	report_facts();
 	RB_FOREACH (policy, zebra_sr_policy_instance_head, &zebra_sr_policy_instances)
 		report_policy(policy);
 	return 0;
@@ -106,6 +147,7 @@ void lp_policies_init(void)
 {
 	hook_register(zserv_client_hello, on_hello);
 	hook_register(zebra_sr_policy_changed, report_policy);
-	hook_register(zebra_mpls_srgb_changed, report_srgb);
+	hook_register(zebra_mpls_srgb_changed, report_facts);
 	hook_register(rib_dplane_result, on_result);
+	hook_register(lp_bgpd_message, on_message);
 }

@@ -159,6 +159,7 @@ static void start_dataplane(void)
 		return;
 	}
 
+	lp_dataplane.kernel_has_seg6 = lp_kernel_has_seg6();
 	lp_ports_start();
 	error = lp_device_create();
 	if (error) {

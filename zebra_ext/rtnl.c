@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/rtnl.h"
 
+#include <linux/lwtunnel.h>
+
 #include "lib/sockopt.h"
 
 #define EVENT_BUFFER_BYTES (4 << 20)
@@ -61,6 +63,19 @@ int lp_rtnl_change(struct lp_request *request)
 {
 	request->header.nlmsg_flags |= NLM_F_ACK;
 	return lp_rtnl_get(request) ? 0 : -errno;
+}
+
+/* The kernel checks the encapsulation of a route before it finds that there is none to delete. */
+bool lp_kernel_has_seg6(void)
+{
+	struct lp_request request = { .room = {} };
+
+	request.header = (struct nlmsghdr){ NLMSG_LENGTH(sizeof(request.route)), RTM_DELROUTE };
+	request.route = (struct rtmsg){ .rtm_family = AF_INET6, .rtm_dst_len = IPV6_MAX_BITLEN };
+	nl_attr_put(LP_INTO(request), RTA_DST, &in6addr_any, sizeof(in6addr_any));
+	nl_attr_put32(LP_INTO(request), RTA_TABLE, UINT32_MAX);
+	nl_attr_put16(LP_INTO(request), RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_SEG6);
+	return lp_rtnl_change(&request) == -ESRCH;
 }
 
 void lp_rtnl_attributes(struct nlmsghdr *message, struct rtattr **table, int max)

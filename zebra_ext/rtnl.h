@@ -17,6 +17,7 @@ struct lp_request {
 	union {
 		struct ifinfomsg link;
 		struct ndmsg neighbor;
+		struct rtmsg route;
 		uint8_t room[256];
 	};
 };
@@ -32,6 +33,8 @@ int lp_rtnl_change(struct lp_request *request);
 
 /* Returns the answer, which lasts until the next request, or NULL with errno set. */
 struct nlmsghdr *lp_rtnl_get(struct lp_request *request);
+
+bool lp_kernel_has_seg6(void);
 
 /* Fills table with the attributes of a link or neighbor message. */
 void lp_rtnl_attributes(struct nlmsghdr *message, struct rtattr **table, int max);

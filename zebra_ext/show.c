@@ -109,6 +109,8 @@ static const char *leg_action(const struct lp_entry *entry, const struct lp_leg 
 {
 	if (!leg->adjacency || IS_IPADDR_NONE(&leg->adjacency->gateway))
 		return "lookup";
+	if (leg->cookie.replicate)
+		return "replicate";
 	if (entry->key.space == LP_SPACE_IMPOSE)
 		return leg->depth ? "push" : "forward";
 	return leg->depth ? "swap" : "pop";
@@ -150,6 +152,8 @@ static void show_entry(void *vty, const struct lp_entry *entry)
 			vty_out(vty, ", backup");
 		if (leg->cookie.weight != 1)
 			vty_out(vty, ", weight %u", leg->cookie.weight);
+		if (leg->cookie.sets_dscp)
+			vty_out(vty, ", dscp %u", leg->cookie.dscp);
 		if (!lp_leg_is_alive(leg))
 			vty_out(vty, " (%s)", leg_state(leg));
 		vty_out(vty, "\n");
@@ -168,6 +172,8 @@ static json_object *leg_json(const struct lp_entry *entry, const struct lp_leg *
 	json_object_string_add(json, "role",
 			       leg->cookie.tier == LP_TIER_PRIMARY ? "primary" : "backup");
 	json_object_int_add(json, "weight", leg->cookie.weight);
+	if (leg->cookie.sets_dscp)
+		json_object_int_add(json, "dscp", leg->cookie.dscp);
 	json_object_string_add(json, "state", leg_state(leg));
 	json_object_boolean_add(json, "carrying", lp_entry_uses(entry, leg));
 	if (adjacency)

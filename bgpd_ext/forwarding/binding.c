@@ -194,7 +194,7 @@ static const char *user_new(enum kind kind, struct bgp_path_info *path, struct u
 	struct user *user;
 
 	legs_of(&legs, kind, path);
-	lp_legs_resolve(&legs, &hops);
+	lp_legs_resolve(&legs, LP_FOR_LABEL, &hops);
 	if (hops.problem)
 		return hops.problem;
 
@@ -292,7 +292,7 @@ static void follow(struct user *user, struct bgp_path_info *path)
 		SET_FLAG(user->dest->flags, BGP_NODE_LABEL_CHANGED);
 	}
 
-	lp_legs_resolve(&legs, &hops);
+	lp_legs_resolve(&legs, LP_FOR_LABEL, &hops);
 	if (user->usable != !!hops.count)
 		SET_FLAG(user->dest->flags, BGP_NODE_LABEL_CHANGED);
 	user->usable = hops.count;

@@ -49,9 +49,7 @@ static void close_gate(struct gate *gate)
 {
 	struct lp_gate_closed message = { gate->id };
 
-	if (lp_zebra_has_module() && !bm->terminating)
-		zclient_send_opaque(zclient, LP_MESSAGE_GATE_CLOSED, (const uint8_t *)&message,
-				    sizeof(message));
+	lp_tell_zebra(LP_MESSAGE_GATE_CLOSED, &message, sizeof(message));
 	gates_del(&gates, gate);
 	XFREE(MTYPE_LP_GATE, gate);
 }

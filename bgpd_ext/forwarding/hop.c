@@ -11,19 +11,47 @@ static bool same_neighbor(const struct lp_hop *a, const struct lp_hop *b)
 bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b)
 {
 	return same_neighbor(a, b) && a->vrf_id == b->vrf_id && a->onlink == b->onlink &&
-	       a->cookie.value == b->cookie.value && !lp_stack_compare(&a->stack, &b->stack);
+	       a->cookie.value == b->cookie.value && !lp_stack_compare(&a->stack, &b->stack) &&
+	       IPV6_ADDR_SAME(&a->sid, &b->sid);
 }
 
 void lp_hops_init(struct lp_hops *hops)
 {
 	hops->count = 0;
+	hops->use = LP_FOR_NEXT_HOP;
 	hops->watched = false;
 	hops->problem = "the next hop is unreachable";
+}
+
+static bool has_sid(const struct lp_hop *hop)
+{
+	return !IN6_IS_ADDR_UNSPECIFIED(&hop->sid);
+}
+
+static bool looks_up(const struct lp_hop *hop)
+{
+	return IS_IPADDR_NONE(&hop->gateway);
+}
+
+/* Returns NULL, or why it does not serve. */
+static const char *check_use(const struct lp_hop *hop, enum lp_use use)
+{
+	if (looks_up(hop) && hop->stack.depth)
+		return "labels cannot be pushed ahead of a lookup";
+	if (has_sid(hop) && (hop->stack.depth || use == LP_FOR_LABEL))
+		return "labeled packets cannot take an SRv6 leg";
+	return NULL;
 }
 
 void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop)
 {
 	bool apart = hops->watched && lp_zebra_has_module();
+	const char *problem = check_use(hop, hops->use);
+
+	if (problem) {
+		hops->problem = hops->count ? NULL : problem;
+		return;
+	}
 
 	for (struct lp_hop *each = hops->hop; each < hops->hop + hops->count; each++) {
 		if (each->rank == hop->rank &&
@@ -63,6 +91,65 @@ static void weigh(struct lp_hop *begin, const struct lp_hop *end, unsigned int t
 	}
 }
 
+static void keep_only(struct lp_hops *hops, bool (*wanted)(const struct lp_hop *hop))
+{
+	unsigned int kept = 0;
+
+	for (unsigned int i = 0; i < hops->count; i++)
+		if (wanted(&hops->hop[i]))
+			hops->hop[kept++] = hops->hop[i];
+	hops->count = kept;
+}
+
+static bool any_first(const struct lp_hops *hops, bool (*test)(const struct lp_hop *hop))
+{
+	for (unsigned int i = 0; i < hops->count && !hops->hop[i].cookie.tier; i++)
+		if (test(&hops->hop[i]))
+			return true;
+	return false;
+}
+
+static bool replicates(const struct lp_hop *hop)
+{
+	return hop->cookie.replicate;
+}
+
+static bool goes_with_copies(const struct lp_hop *hop)
+{
+	return !hop->cookie.tier && !looks_up(hop);
+}
+
+static bool needs_kernel(const struct lp_hop *hop)
+{
+	return !hop->cookie.tier && (has_sid(hop) || looks_up(hop));
+}
+
+static bool suits_kernel(const struct lp_hop *hop)
+{
+	return !hop->cookie.tier && !hop->stack.depth && !replicates(hop);
+}
+
+static bool suits_data_plane(const struct lp_hop *hop)
+{
+	return !has_sid(hop) && !looks_up(hop);
+}
+
+static bool is_chosen(const struct lp_hop *hop)
+{
+	return !replicates(hop);
+}
+
+/* A standby that is dropped here still takes over, but only once bgpd has seen the failure. */
+static void drop_misfits(struct lp_hops *hops)
+{
+	keep_only(hops, any_first(hops, replicates) ? goes_with_copies : is_chosen);
+	if (hops->use != LP_FOR_IP_ROUTE)
+		return;
+
+	hops->watched &= !any_first(hops, needs_kernel);
+	keep_only(hops, any_first(hops, needs_kernel) ? suits_kernel : suits_data_plane);
+}
+
 void lp_hops_finish(struct lp_hops *hops)
 {
 	struct lp_hop *begin = hops->hop, *end = begin, *last = begin + hops->count;
@@ -73,6 +160,16 @@ void lp_hops_finish(struct lp_hops *hops)
 			end++;
 		weigh(begin, end, tier);
 	}
+	drop_misfits(hops);
+}
+
+struct lp_hop lp_hop_from_zebra(const struct lp_policy_hop *from)
+{
+	struct lp_hop hop = { VRF_DEFAULT, from->ifindex, from->gateway, from->onlink, .share = 1 };
+
+	hop.stack.depth = MIN(from->depth, LP_STACK_MAX);
+	memcpy(hop.stack.label, from->labels, sizeof(hop.stack.label));
+	return hop;
 }
 
 /* An empty stack becomes one implicit null, which is how zebra spells a pop. */
@@ -89,7 +186,15 @@ static struct zapi_nexthop to_zapi(const struct lp_hop *hop)
 		.labels = { MPLS_LABEL_IMPLICIT_NULL },
 	};
 
-	memcpy(&nexthop.gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
+	if (looks_up(hop))
+		nexthop.type = NEXTHOP_TYPE_IFINDEX;
+	else
+		memcpy(&nexthop.gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
+	if (has_sid(hop)) {
+		nexthop.flags ^= ZAPI_NEXTHOP_FLAG_LABEL | ZAPI_NEXTHOP_FLAG_SEG6;
+		nexthop.label_num = 0;
+		nexthop.seg6_segs[nexthop.seg_num++] = hop->sid;
+	}
 	memcpy(nexthop.labels, hop->stack.label, hop->stack.depth * sizeof(mpls_label_t));
 	return nexthop;
 }

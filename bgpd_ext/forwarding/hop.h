@@ -11,10 +11,13 @@
 struct lp_hop {
 	vrf_id_t vrf_id;
 	ifindex_t ifindex;
+	/* None on a loopback or VRF device, which stands for a lookup in its table. */
 	struct ipaddr gateway;
 	bool onlink;
 	/* Without implicit nulls, so it may be empty. */
 	struct lp_stack stack;
+	/* For SRv6, in place of labels. Else zero. */
+	struct in6_addr sid;
 
 	/* Its tier and its weight come from these two, when the hops are finished. */
 	union lp_cookie cookie;
@@ -22,8 +25,16 @@ struct lp_hop {
 	double share;
 };
 
+/* What hops are gathered for. Not all kinds of them serve all. */
+enum lp_use {
+	LP_FOR_NEXT_HOP,
+	LP_FOR_LABEL,
+	LP_FOR_IP_ROUTE,
+};
+
 struct lp_hops {
 	unsigned int count;
+	enum lp_use use;
 	/* Why there are none. */
 	const char *problem;
 	/* The data plane is to choose among them by itself, from their cookies. */
@@ -34,10 +45,13 @@ struct lp_hops {
 void lp_hops_init(struct lp_hops *hops);
 /* Without cookies, zebra keeps one for each neighbor. The first has it. */
 void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop);
-/* Sorts them by rank, and works out their tiers and weights. */
+/* Sorts them by rank, works out their tiers and weights, and drops those that cannot go together.
+ */
 void lp_hops_finish(struct lp_hops *hops);
 
 bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b);
+
+struct lp_hop lp_hop_from_zebra(const struct lp_policy_hop *from);
 
 /* For a list that the module keeps. */
 struct nexthop *lp_hop_to_nexthop(const struct lp_hop *hop, bool watched);

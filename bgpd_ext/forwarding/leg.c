@@ -45,6 +45,14 @@ static const struct bgp_path_info *origin_of(const struct bgp_path_info *path)
 	return bgp_get_imported_bpi_ultimate((struct bgp_path_info *)path);
 }
 
+bool lp_path_is_learned(const struct bgp_path_info *path)
+{
+	safi_t safi = bgp_dest_table(path->net)->safi;
+
+	return (safi == SAFI_UNICAST ? origin_of(path) : path)->sub_type == BGP_ROUTE_NORMAL &&
+	       safi != SAFI_EVPN && !path->attr->srte_color && !has_other_encapsulation(path);
+}
+
 bool lp_path_fits_leg(const struct bgp_path_info *path)
 {
 	return lp_path_has_leg(path) ||
@@ -133,6 +141,10 @@ static struct ipaddr gateway_of(const struct lp_leg *leg, const struct nexthop *
 			: via->type == NEXTHOP_TYPE_IPV4 || via->type == NEXTHOP_TYPE_IPV4_IFINDEX;
 	struct ipaddr gateway = { .ipa_type = ipv4 ? IPADDR_V4 : IPADDR_V6 };
 
+	/* Only in a set is a way without a gateway a lookup. */
+	if (on_link && via->cookie)
+		return (struct ipaddr){};
+
 	memcpy(&gateway.ip, on_link ? (const void *)&endpoint->u : &via->gate, IPADDRSZ(&gateway));
 	return gateway;
 }
@@ -147,7 +159,7 @@ static union lp_cookie cookie_of(const struct nexthop *via)
 static bool carries(const struct lp_leg *leg, const struct nexthop *via)
 {
 	return via->type != NEXTHOP_TYPE_BLACKHOLE &&
-	       (via->nh_label || !leg->stack.depth ||
+	       (via->nh_label || via->cookie || !leg->stack.depth ||
 		!CHECK_FLAG(leg->endpoint->flags, BGP_NEXTHOP_LABELED_VALID));
 }
 
@@ -162,6 +174,18 @@ static double share_of(const struct lp_leg *leg, const struct nexthop *all, unio
 	return leg->weight * cookie.weight / total;
 }
 
+/* What the leg asks for, and what the way under it does. */
+static union lp_cookie flags_of(union lp_cookie leg, union lp_cookie way)
+{
+	return (union lp_cookie){
+		.replicate = leg.replicate | way.replicate,
+		.entropy = leg.entropy | way.entropy,
+		.sets_dscp = leg.sets_dscp | way.sets_dscp,
+		.dscp = way.sets_dscp ? way.dscp : leg.dscp,
+		.drops_inner = leg.drops_inner,
+	};
+}
+
 static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct nexthop *all,
 		    const struct nexthop *via)
 {
@@ -172,16 +196,22 @@ static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct
 		via->ifindex,
 		gateway_of(leg, via),
 		CHECK_FLAG(via->flags, NEXTHOP_FLAG_ONLINK),
+		.cookie = flags_of(leg->cookie, cookie),
 		.rank = leg->tier << 8 | cookie.tier,
 		.share = share_of(leg, all, cookie),
 	};
+
+	if (leg->sid)
+		hop.sid = *leg->sid;
+	else if (via->cookie && via->nh_srv6 && via->nh_srv6->seg6_segs)
+		hop.sid = via->nh_srv6->seg6_segs->seg[0];
 
 	/* A way with a gate of its own has a backup of its own, which is the nearer repair. */
 	if (hops->watched)
 		hop.cookie.gate = cookie.gate ?: lp_gate_of(leg);
 
 	if ((!tunnel || push_below(&hop.stack, tunnel->label, tunnel->num_labels)) &&
-	    push_below(&hop.stack, leg->stack.label, leg->stack.depth))
+	    (cookie.drops_inner || push_below(&hop.stack, leg->stack.label, leg->stack.depth)))
 		lp_hops_add(hops, &hop);
 	else if (!hops->count)
 		hops->problem = "with the tunnel's labels the stack is deeper than 16";
@@ -202,22 +232,48 @@ void lp_leg_resolve(const struct lp_leg *leg, struct lp_hops *hops)
 
 	link.vrf_id = endpoint->bgp->vrf_id;
 	all = leg->ifindex ? &link : endpoint->nexthop;
-	for (const struct nexthop *via = all; via; via = via->next)
-		if (carries(leg, via))
-			add_hop(hops, leg, all, via);
+	for (const struct nexthop *via = all; via; via = via->next) {
+		if (!carries(leg, via))
+			continue;
+
+		add_hop(hops, leg, all, via);
+		/* One copy is enough, however many ways lead there. */
+		if (leg->cookie.replicate && !cookie_of(via).replicate)
+			break;
+	}
 }
 
-void lp_legs_resolve(const struct lp_legs *legs, struct lp_hops *hops)
+/* Without cookies an LSP has no weights. */
+static bool needs_cookies(const struct lp_leg *leg, const struct lp_leg *first)
+{
+	const struct nexthop *all = leg->endpoint ? leg->endpoint->nexthop : NULL;
+
+	for (const struct nexthop *via = all; via; via = via->next)
+		if (via->cookie || via->weight != all->weight)
+			return true;
+	return leg->weight != first->weight;
+}
+
+static bool has_copies(const struct lp_hops *hops)
+{
+	for (unsigned int i = 0; i < hops->count; i++)
+		if (hops->hop[i].cookie.replicate)
+			return true;
+	return false;
+}
+
+void lp_legs_resolve(const struct lp_legs *legs, enum lp_use use, struct lp_hops *hops)
 {
 	const struct lp_leg *end = legs->leg + legs->count;
 
 	lp_hops_init(hops);
+	hops->use = use;
 	hops->watched = legs->watched;
 	for (const struct lp_leg *leg = legs->leg; leg < end; leg++)
-		hops->watched |=
-			leg->endpoint && leg->endpoint->nexthop && leg->endpoint->nexthop->cookie;
+		hops->watched |= needs_cookies(leg, legs->leg);
 
-	for (const struct lp_leg *leg = legs->leg; leg < end; leg++)
+	/* Multipaths that each replicate would multiply the copies. */
+	for (const struct lp_leg *leg = legs->leg; leg < end && !has_copies(hops); leg++)
 		lp_leg_resolve(leg, hops);
 	lp_hops_finish(hops);
 }

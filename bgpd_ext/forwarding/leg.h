@@ -24,6 +24,11 @@ struct lp_leg {
 	/* Those of the lowest tier that has a live one forward. A backup has a higher one. */
 	uint8_t tier;
 	double weight;
+
+	/* Its flags go to each of its hops. */
+	union lp_cookie cookie;
+	/* For SRv6, in place of labels. */
+	const struct in6_addr *sid;
 };
 
 struct lp_legs {
@@ -33,7 +38,7 @@ struct lp_legs {
 	struct lp_leg leg[MULTIPATH_NUM + 1];
 };
 
-/* The ext of an endpoint that the module resolves itself, for a color. */
+/* The ext of an endpoint that the module resolves itself. */
 struct lp_resolution {
 	/* Why it is unresolved, or NULL. */
 	const char *problem;
@@ -48,6 +53,12 @@ struct lp_resolution {
 
 /* NULL if bgpd and zebra resolve the path's next hop. */
 const struct lp_resolution *lp_path_resolution(const struct bgp_path_info *path);
+
+/*
+ * Whether it is a neighbor's path, or the import of one, whose next hop the module may resolve.
+ * One with "set sr-te color", an SRv6 service SID or a VNI is left to bgpd.
+ */
+bool lp_path_is_learned(const struct bgp_path_info *path);
 
 /* Whether another router gave the path labels that packets for it must carry. */
 bool lp_path_is_transit(const struct bgp_path_info *path);
@@ -68,6 +79,6 @@ void lp_legs_of(struct lp_legs *legs, struct bgp_path_info *path, bool multipath
 
 /* Adds the hops of one leg to those that are being gathered. */
 void lp_leg_resolve(const struct lp_leg *leg, struct lp_hops *hops);
-void lp_legs_resolve(const struct lp_legs *legs, struct lp_hops *hops);
+void lp_legs_resolve(const struct lp_legs *legs, enum lp_use use, struct lp_hops *hops);
 
 #endif

@@ -19,6 +19,15 @@ static bool needs_final_hops(const struct lp_legs *legs)
 	return legs->watched;
 }
 
+/* Such legs are for labeled packets. For IP ones, bgpd's own next hop stands. */
+static bool looks_in_own_table(const struct lp_hops *hops, const struct zapi_route *route)
+{
+	for (const struct lp_hop *hop = hops->hop; hop < hops->hop + hops->count; hop++)
+		if (IS_IPADDR_NONE(&hop->gateway) && hop->vrf_id == route->vrf_id)
+			return true;
+	return false;
+}
+
 static int put_nexthops(struct bgp_path_info *best, struct zapi_route *route)
 {
 	struct lp_legs legs;
@@ -31,8 +40,8 @@ static int put_nexthops(struct bgp_path_info *best, struct zapi_route *route)
 	if (!needs_final_hops(&legs))
 		return 0;
 
-	lp_legs_resolve(&legs, &hops);
-	if (!hops.count)
+	lp_legs_resolve(&legs, LP_FOR_IP_ROUTE, &hops);
+	if (!hops.count || looks_in_own_table(&hops, route))
 		return 0;
 
 	lp_hops_to_zapi(hops.hop, hops.count, hops.watched,

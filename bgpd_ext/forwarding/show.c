@@ -6,6 +6,7 @@
 #include "bgpd_ext/attr.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/forwarding/virtual.h"
 #include "bgpd_ext/labels.h"
 
 static void show_stack(struct vty *vty, json_object *json, const char *title, const char *key,
@@ -33,6 +34,13 @@ void lp_show_hop(struct vty *vty, json_object *json, const struct lp_hop *hop)
 	const char *interface = ifindex2ifname(hop->ifindex, hop->vrf_id);
 	char text[LP_STACK_STRLEN];
 
+	if (IS_IPADDR_NONE(&hop->gateway)) {
+		if (json)
+			json_object_string_add(json, "lookupVrf", vrf_id_to_name(hop->vrf_id));
+		else
+			vty_out(vty, "none, lookup in VRF %s\n", vrf_id_to_name(hop->vrf_id));
+		return;
+	}
 	if (!json) {
 		vty_out(vty, "%s via %pIA, %s\n",
 			hop->stack.depth ? lp_stack_format(&hop->stack, text) : "none",
@@ -45,13 +53,16 @@ void lp_show_hop(struct vty *vty, json_object *json, const struct lp_hop *hop)
 	json_object_object_add(json, "labels", lp_stack_json(&hop->stack));
 }
 
-static void show_class(struct vty *vty, const struct lp_resolution *resolution, json_object *json)
+static void show_class(struct vty *vty, const struct bgp_nexthop_cache *endpoint, json_object *json)
 {
+	const struct lp_resolution *resolution = endpoint->ext;
+	bool by_class = resolution->by_class && lp_virtual_of(endpoint, LP_VIRTUAL_ENDPOINT);
+
 	if (json) {
 		json_object_string_add(json, "resolvedBy", resolution->source);
-		if (resolution->by_class)
+		if (by_class)
 			json_object_int_add(json, "resolvedColor", resolution->color);
-	} else if (resolution->by_class) {
+	} else if (by_class) {
 		vty_out(vty, LP_INDENT "Resolved by: %s, color %u\n", resolution->source,
 			resolution->color);
 	} else {
@@ -84,7 +95,7 @@ void lp_show_resolution(struct vty *vty, json_object *json,
 		show_text(vty, json, "Resolved over", "resolvedOver",
 			  prefix2str(&endpoint->resolved_prefix, prefix, sizeof(prefix)));
 	if (endpoint->ext)
-		show_class(vty, endpoint->ext, json);
+		show_class(vty, endpoint, json);
 }
 
 static void show_forwarding(struct vty *vty, struct bgp_path_info *path, json_object *json)
@@ -93,7 +104,7 @@ static void show_forwarding(struct vty *vty, struct bgp_path_info *path, json_ob
 	struct lp_hops hops;
 
 	lp_legs_of(&legs, path, false);
-	lp_legs_resolve(&legs, &hops);
+	lp_legs_resolve(&legs, LP_FOR_NEXT_HOP, &hops);
 	lp_show_resolution(vty, json, path->nexthop, hops.problem);
 	if (hops.problem)
 		return;

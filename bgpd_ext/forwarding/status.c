@@ -5,7 +5,21 @@
 
 #include "include/messages.h"
 
+DEFINE_HOOK(lp_zebra_greeted, (), ());
+
 static bool heard_from_zebra;
+static struct lp_zebra_facts facts;
+
+const struct lp_zebra_facts *lp_zebra_facts(void)
+{
+	return &facts;
+}
+
+void lp_tell_zebra(enum lp_message_type type, const void *payload, size_t size)
+{
+	if (heard_from_zebra && !bm->terminating)
+		zclient_send_opaque(zclient, type, payload, size);
+}
 
 bool lp_zebra_has_module(void)
 {
@@ -61,11 +75,15 @@ static void on_route_status(const struct lp_route_status *status)
 	bgp_dest_unlock_node(dest);
 }
 
-/* What went to zebra so far has had no cookies. */
-static void on_first_word(void)
+static void on_facts(void)
 {
+	bool first = !heard_from_zebra;
+
 	heard_from_zebra = true;
-	lp_lsps_resend();
+	/* What went to zebra so far has had no cookies. */
+	if (first)
+		lp_lsps_resend();
+	hook_call(lp_zebra_greeted);
 }
 
 static int on_message(uint32_t type, struct stream *s)
@@ -73,8 +91,8 @@ static int on_message(uint32_t type, struct stream *s)
 	struct lp_label_status label;
 	struct lp_route_status route;
 
-	if (type == LP_MESSAGE_SRGB && !heard_from_zebra)
-		on_first_word();
+	if (type == LP_MESSAGE_FACTS && lp_read_payload(s, &facts, sizeof(facts)))
+		on_facts();
 	else if (type == LP_MESSAGE_LABEL_STATUS && lp_read_payload(s, &label, sizeof(label)))
 		on_label_status(&label);
 	else if (type == LP_MESSAGE_ROUTE_STATUS && lp_read_payload(s, &route, sizeof(route)))

@@ -10,6 +10,12 @@ const char *lp_lsp_status(const struct lp_lsp *lsp);
 const char *lp_route_status(const struct bgp_dest *dest);
 
 bool lp_zebra_has_module(void);
+/* All zero without it. */
+const struct lp_zebra_facts *lp_zebra_facts(void);
+/* zebra's module has stated its facts: on a new connection, or after a change. */
+DECLARE_HOOK(lp_zebra_greeted, (), ());
+/* Does nothing without the module. */
+void lp_tell_zebra(enum lp_message_type type, const void *payload, size_t size);
 
 void lp_status_init(void);
 

@@ -11,9 +11,6 @@
 #include "bgpd_ext/stacks/stacks.h"
 #include "codec/update.h"
 
-/* Flags, code and two octets of length. */
-#define MP_REACH_HEADER_SIZE 4
-
 static const struct lp_wire_attribute none;
 
 static struct lp_wire_attribute passed_on(struct update_subgroup *subgroup, const struct attr *attr)
@@ -64,18 +61,15 @@ static struct lp_wire_attribute own(struct update_subgroup *subgroup, struct att
 {
 	static uint8_t octets[LP_NHC_HEADER_SIZE + LP_NHC_NEXT_HOP_MAX + LP_NHC_OWN_TLVS_SIZE];
 	struct peer *peer = SUBGRP_PEER(subgroup);
-	struct stream *reach = stream_new(sizeof(octets));
 	struct lp_bgpid id = { ntohl(peer->bgp->router_id.s_addr),
 			       peer->change_local_as ?: peer->local_as };
-	size_t size;
+	size_t size = lp_next_hop_size(subgroup, attr);
+	uint8_t *head = octets;
 
-	bgp_packet_mpattr_start(reach, peer, SUBGRP_AFI(subgroup), SUBGRP_SAFI(subgroup), NULL,
-				attr);
 	memset(octets, 0, sizeof(octets));
-	stream_get_from(octets, reach, MP_REACH_HEADER_SIZE, LP_NHC_HEADER_SIZE);
-	stream_free(reach);
-
-	size = LP_NHC_HEADER_SIZE + octets[LP_NHC_HEADER_SIZE - 1];
+	head = lp_put_number(head, 2, afi_int2iana(SUBGRP_AFI(subgroup)));
+	head = lp_put_number(head, 1, safi_int2iana(SUBGRP_SAFI(subgroup)));
+	size += lp_put_number(head, 1, size) - octets;
 	lp_nhc_write_own(octets + size, id, lp_reroute_config.alt_label_code,
 			 (struct lp_alt_label){ LP_ALT_LABEL_EXTRA_DOMAIN, label });
 	return (struct lp_wire_attribute){ BGP_ATTR_FLAG_OPTIONAL | BGP_ATTR_FLAG_TRANS,

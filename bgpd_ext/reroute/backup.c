@@ -3,6 +3,7 @@
 
 #include "bgpd/bgp_nexthop.h"
 
+#include "bgpd_ext/multi/set.h"
 #include "bgpd_ext/reroute/config.h"
 #include "bgpd_ext/reroute/reroute.h"
 
@@ -26,8 +27,9 @@ uint32_t lp_received_extra_domain_label(const struct bgp_path_info *path)
 	const struct bgp_path_info *origin = origin_of(path);
 	const struct bgp_table *table;
 	struct lp_nhc nhc;
+	uint32_t label;
 
-	if (!lp_nhc_of(path->attr, &nhc) || !origin->net ||
+	if (!path->attr->ext || !origin->net ||
 	    lp_reroute_of(origin->net)->disabled[LP_ALT_LABEL_ACCEPT])
 		return 0;
 
@@ -36,13 +38,26 @@ uint32_t lp_received_extra_domain_label(const struct bgp_path_info *path)
 				 table->safi == SAFI_UNICAST ? SAFI_LABELED_UNICAST : table->safi,
 				 LP_ALT_LABEL_ACCEPT))
 		return 0;
-	return lp_nhc_extra_domain_label(&nhc, lp_reroute_config.alt_label_code);
+
+	label = lp_nhc_of(path->attr, &nhc)
+			? lp_nhc_extra_domain_label(&nhc, lp_reroute_config.alt_label_code)
+			: 0;
+	return label ?: lp_set_backup_label(path);
+}
+
+/* A set with primary legs of its own counts as a next hop: section 4.4 of the MNH draft. */
+static const struct lp_set *own_primaries(const struct lp_leg *leg)
+{
+	const struct lp_set *set = lp_set_of(leg->endpoint);
+
+	return set && !set->implied.role ? set : NULL;
 }
 
 static bool shares_next_hop(const struct lp_leg *leg, const struct lp_legs *others)
 {
 	for (const struct lp_leg *each = others->leg; each < others->leg + others->count; each++)
 		if (each->endpoint && each->ifindex == leg->ifindex &&
+		    own_primaries(each) == own_primaries(leg) &&
 		    prefix_same(&each->endpoint->prefix, &leg->endpoint->prefix))
 			return true;
 	return false;

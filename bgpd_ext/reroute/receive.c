@@ -19,23 +19,10 @@ static int on_attribute(uint8_t flags, uint8_t type, const uint8_t *value, size_
 	return 1;
 }
 
-static bool names_next_hop(const struct lp_nhc *nhc, const struct attr *attr)
-{
-	bool plain = nhc->safi == IANA_SAFI_UNICAST || nhc->safi == IANA_SAFI_LABELED_UNICAST;
-	bool ipv6 = attr->mp_nexthop_len >= IPV6_MAX_BYTELEN;
-
-	if (nhc->address.left == IPV6_MAX_BYTELEN)
-		return ipv6 &&
-		       !memcmp(nhc->address.next, &attr->mp_nexthop_global, IPV6_MAX_BYTELEN);
-	return !ipv6 &&
-	       !memcmp(nhc->address.next, plain ? &attr->nexthop : &attr->mp_nexthop_global_in,
-		       IPV4_MAX_BYTELEN);
-}
-
 bool lp_nhc_of(const struct attr *attr, struct lp_nhc *nhc)
 {
 	return attr->ext && !lp_nhc_read(lp_attr(attr)->nhc.value, nhc) &&
-	       names_next_hop(nhc, attr);
+	       lp_attr_has_next_hop(attr, nhc->address);
 }
 
 /* Many routers may have the same link-local address. */
@@ -89,7 +76,7 @@ static bool is_acceptable(struct peer *peer, const struct attr *attr, afi_t afi,
 
 	if (nhc.afi != afi_int2iana(afi) || nhc.safi != safi_int2iana(safi))
 		problem = "it is for another family";
-	else if (!names_next_hop(&nhc, attr))
+	else if (!lp_attr_has_next_hop(attr, nhc.address))
 		problem = "it is for another next hop";
 	else if (is_ambiguous(&nhc, attr, peer))
 		problem = "its next hop is link-local, and no BGPID names the neighbor";

@@ -111,7 +111,7 @@ static void show_legs(struct vty *vty, json_object *json, struct bgp_path_info *
 		lp_class_legs(&legs, best);
 	else
 		lp_legs_with_backup(&legs, best);
-	lp_legs_resolve(&legs, &hops);
+	lp_legs_resolve(&legs, LP_FOR_NEXT_HOP, &hops);
 	if (!hops.watched)
 		return;
 

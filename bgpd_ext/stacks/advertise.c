@@ -6,6 +6,7 @@
 #include "bgpd/bgp_updgrp.h"
 
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/multi/multi.h"
 #include "bgpd_ext/reroute/reroute.h"
 
 const char lp_not_wanted[] = "the neighbor has no use for it";
@@ -27,10 +28,16 @@ static const char *check_depth(struct update_subgroup *subgroup, const struct bg
 
 /* Keeps only what is for the wire. The rest would keep routes from sharing an UPDATE. */
 static void settle_attributes(struct update_subgroup *subgroup, struct bgp_path_info *path,
-			      struct attr *attr, bool next_hop_is_ours)
+			      struct attr *attr, const struct lp_choice *choice)
 {
-	lp_attr_set(attr, &(struct lp_attr){
-				  .nhc = lp_nhc_to_send(subgroup, path, attr, next_hop_is_ours) });
+	struct lp_attr data = {
+		.nhc = lp_nhc_to_send(subgroup, path, attr, choice->next_hop_is_ours),
+		.multi = lp_multi_to_send(subgroup, path, attr, choice),
+	};
+
+	data.own_multi = data.multi;
+	lp_attr_set(attr, &data);
+	lp_multi_put(data.multi);
 }
 
 static int on_unlabeled_route(struct update_subgroup *subgroup, struct bgp_path_info *path,
@@ -38,7 +45,8 @@ static int on_unlabeled_route(struct update_subgroup *subgroup, struct bgp_path_
 {
 	if (attr->ext)
 		settle_attributes(subgroup, path, attr,
-				  lp_next_hop_may_change(subgroup, path, attr));
+				  &(struct lp_choice){ .next_hop_is_ours = lp_next_hop_may_change(
+							       subgroup, path, attr) });
 	return 0;
 }
 
@@ -60,7 +68,7 @@ bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest
 	}
 	if (!problem) {
 		lp_stack_to_bgpd(&choice.stack, labels);
-		settle_attributes(subgroup, path, attr, choice.next_hop_is_ours);
+		settle_attributes(subgroup, path, attr, &choice);
 		return true;
 	}
 

@@ -61,6 +61,26 @@ bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_p
 		!lp_next_hop_is_kept(subgroup, path, attr));
 }
 
+size_t lp_next_hop_size(struct update_subgroup *subgroup, struct attr *attr)
+{
+	/* After flags, code, two octets of length, AFI and SAFI. */
+	const size_t offset = 7;
+	struct peer *peer = SUBGRP_PEER(subgroup);
+	afi_t afi = SUBGRP_AFI(subgroup);
+	safi_t safi = SUBGRP_SAFI(subgroup);
+	struct stream *reach;
+	size_t size;
+
+	if (afi == AFI_IP && safi == SAFI_UNICAST && !peer_cap_enhe(peer, afi, safi))
+		return IPV4_MAX_BYTELEN;
+
+	reach = stream_new(UINT8_MAX);
+	bgp_packet_mpattr_start(reach, peer, afi, safi, NULL, attr);
+	size = stream_getc_from(reach, offset);
+	stream_free(reach);
+	return size;
+}
+
 static void make_us_next_hop(struct attr *attr)
 {
 	attr->nexthop.s_addr = attr->mp_nexthop_global_in.s_addr = INADDR_ANY;

@@ -5,6 +5,7 @@
 #include "bgpd/bgp_open.h"
 
 #include "bgpd_ext/errors.h"
+#include "bgpd_ext/multi/multi.h"
 #include "bgpd_ext/reroute/reroute.h"
 #include "codec/capability.h"
 
@@ -36,6 +37,7 @@ void lp_stacks_apply_terms(struct peer *peer, afi_t afi, safi_t safi)
 	if (lp_family(afi, safi)->update_key)
 		lp_family(afi, safi)->update_key(peer, afi, safi, &key);
 	lp_reroute_update_key(peer, afi, safi, &key);
+	lp_multi_update_key(peer, &key);
 	peer->ext_updgrp_key[afi][safi] = key.value;
 	family->last_send_limit = terms.send_limit;
 	family->last_receive_limit = terms.receive_limit;

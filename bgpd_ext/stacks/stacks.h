@@ -108,6 +108,8 @@ bool lp_next_hop_is_kept(struct update_subgroup *subgroup, const struct bgp_path
 /* For a route whose next hop is left to bgpd, which settles it for each neighbor as it sends. */
 bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_path_info *path,
 			    const struct attr *attr);
+/* The octets that the next hop of a route will have on the wire. */
+size_t lp_next_hop_size(struct update_subgroup *subgroup, struct attr *attr);
 /* For labeled unicast and VPN. */
 const char *lp_stacks_choose_labels(struct update_subgroup *subgroup, struct bgp_path_info *path,
 				    struct attr *attr, struct lp_choice *choice);

@@ -63,14 +63,6 @@ DEFPY_YANG(bgp_imposition_limit, bgp_imposition_limit_cmd,
 	return lp_apply_changes(vty, LP_TRANSPORT_PATH);
 }
 
-static bool is_name(const char *word)
-{
-	return isalpha((unsigned char)word[0]) && strlen(word) < 64 &&
-	       strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.-") ==
-		       strlen(word) &&
-	       !strmatch(word, "best-effort") && !strmatch(word, "none");
-}
-
 static bool is_fallback(struct cmd_token *words[], int count)
 {
 	if (count == 1 && strmatch(words[0]->arg, "none"))
@@ -81,7 +73,7 @@ static bool is_fallback(struct cmd_token *words[], int count)
 		char *end;
 		unsigned long long color = strtoull(word, &end, 10);
 
-		if (!is_name(word) && !strmatch(word, "best-effort") &&
+		if (!lp_is_name(word) && !strmatch(word, "best-effort") &&
 		    (*end || !isdigit((unsigned char)*word) || !color || color > UINT32_MAX))
 			return false;
 	}
@@ -91,7 +83,7 @@ static bool is_fallback(struct cmd_token *words[], int count)
 static int edit_class(struct vty *vty, bool no, const char *name, const char *color, const char *rd,
 		      const char *fallback)
 {
-	if (!is_name(name))
+	if (!lp_is_name(name))
 		return lp_refuse(
 			vty,
 			"A name is a letter and then letters, digits, \"_\", \".\" or \"-\", and is not none or best-effort");

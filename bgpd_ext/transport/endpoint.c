@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/transport/endpoint.h"
 
-#include "lib/darr.h"
-#include "lib/nexthop_group.h"
 #include "bgpd/bgp_nht.h"
 
 #include "bgpd_ext/transport/config.h"
@@ -20,21 +18,19 @@ static struct lp_marked_head marked = INIT_DLIST(marked);
 static struct lp_color_only_head color_only = INIT_DLIST(color_only);
 static struct event *resolver;
 
-int lp_endpoint_cmp(const struct lp_endpoint *a, const struct lp_endpoint *b)
+int lp_endpoint_key_cmp(const struct lp_endpoint_key *a, const struct lp_endpoint_key *b)
 {
-	const struct lp_endpoint_key *x = &a->key, *y = &b->key;
-
-	if (x->prefix.family != y->prefix.family)
-		return numcmp(x->prefix.family, y->prefix.family);
+	if (a->prefix.family != b->prefix.family)
+		return numcmp(a->prefix.family, b->prefix.family);
 
 	const int order[] = {
-		memcmp(&x->prefix.u, &y->prefix.u, prefix_blen(&x->prefix)),
-		numcmp(x->prefix.prefixlen, y->prefix.prefixlen),
-		numcmp(x->color, y->color),
-		numcmp(x->kind, y->kind),
-		numcmp(x->color_only, y->color_only),
-		numcmp(x->depth, y->depth),
-		numcmp(x->on_link, y->on_link),
+		memcmp(&a->prefix.u, &b->prefix.u, prefix_blen(&a->prefix)),
+		numcmp(a->prefix.prefixlen, b->prefix.prefixlen),
+		numcmp(a->color, b->color),
+		numcmp(a->kind, b->kind),
+		numcmp(a->color_only, b->color_only),
+		numcmp(a->depth, b->depth),
+		numcmp(a->on_link, b->on_link),
 	};
 
 	for (size_t i = 0; i < array_size(order); i++)
@@ -43,75 +39,12 @@ int lp_endpoint_cmp(const struct lp_endpoint *a, const struct lp_endpoint *b)
 	return 0;
 }
 
-static void release_all(struct bgp_nexthop_cache **held)
-{
-	struct bgp_nexthop_cache **each;
-
-	darr_foreach_p (held, each)
-		bgp_nexthop_release(*each);
-	darr_free(held);
-}
-
-static bool same_nexthops(const struct nexthop *a, const struct nexthop *b)
-{
-	for (; a && b; a = a->next, b = b->next)
-		if (!nexthop_same(a, b))
-			return false;
-	return !a && !b;
-}
-
-static bool same_way(const struct lp_endpoint *endpoint, const struct lp_way *way)
-{
-	const struct lp_resolution *old = &endpoint->resolution;
-
-	return old->by_class == way->resolution.by_class &&
-	       old->binding_sid == way->resolution.binding_sid &&
-	       darr_len(endpoint->via) == darr_len(way->via) &&
-	       (!way->via ||
-		!memcmp(endpoint->via, way->via, darr_len(way->via) * sizeof(void *))) &&
-	       same_nexthops(endpoint->cache->nexthop, way->nexthops);
-}
-
-/* Returns what bgpd calls the change flags. */
-static uint8_t resolve(struct lp_endpoint *endpoint)
-{
-	struct bgp_nexthop_cache *cache = endpoint->cache, **old_via = endpoint->via, **each;
-	struct lp_way way = lp_find_way(endpoint);
-	uint8_t changes = (same_way(endpoint, &way) ? 0 : BGP_NEXTHOP_CHANGED) |
-			  (cache->metric == way.cost ? 0 : BGP_NEXTHOP_METRIC_CHANGED);
-	bool labeled = false;
-
-	bnc_nexthop_free(cache);
-	cache->nexthop = way.nexthops;
-	cache->nexthop_num = 0;
-	for (const struct nexthop *nexthop = way.nexthops; nexthop; nexthop = nexthop->next) {
-		cache->nexthop_num++;
-		labeled |= nexthop->nh_label != NULL;
-	}
-	COND_FLAG(cache->flags, BGP_NEXTHOP_VALID, way.nexthops);
-	COND_FLAG(cache->flags, BGP_NEXTHOP_LABELED_VALID, labeled);
-	cache->metric = way.cost;
-	cache->resolved_prefix = way.over;
-	cache->last_update = monotime(NULL);
-	endpoint->resolution = way.resolution;
-	endpoint->resolutions++;
-
-	endpoint->via = way.via;
-	darr_foreach_p (way.via, each)
-		(*each)->holds++;
-	release_all(old_via);
-	return changes;
-}
-
 static void resolve_marked(struct event *event)
 {
 	struct lp_endpoint *endpoint;
 
-	while ((endpoint = lp_marked_pop(&marked))) {
-		endpoint->cache->change_flags = resolve(endpoint);
-		if (endpoint->cache->change_flags)
-			evaluate_paths(endpoint->cache);
-	}
+	while ((endpoint = lp_marked_pop(&marked)))
+		lp_virtual_update(&endpoint->base, lp_find_way(endpoint));
 }
 
 static void mark(struct lp_endpoint *endpoint)
@@ -129,28 +62,23 @@ struct bgp_nexthop_cache *lp_endpoint_get(const struct lp_endpoint_key *key)
 		lp_endpoints_find(&lp_endpoints, &(struct lp_endpoint){ .key = *key });
 
 	if (endpoint)
-		return endpoint->cache;
+		return endpoint->base.cache;
 
 	endpoint = XCALLOC(MTYPE_LP_ENDPOINT, sizeof(*endpoint));
 	endpoint->key = *key;
-	bgp_nexthop_cache_init(&endpoint->tree);
-	endpoint->cache = bnc_new(&endpoint->tree, &endpoint->key.prefix, key->color, 0);
-	endpoint->cache->afi = family2afi(key->prefix.family);
-	endpoint->cache->bgp = lp_transport_instance();
-	endpoint->cache->ext = &endpoint->resolution;
-	endpoint->plain = bgp_nexthop_hold(endpoint->cache->bgp, &endpoint->key.prefix);
+	lp_virtual_init(&endpoint->base, LP_VIRTUAL_ENDPOINT, lp_transport_instance(), &key->prefix,
+			key->color);
+	endpoint->plain = bgp_nexthop_hold(endpoint->base.cache->bgp, &endpoint->key.prefix);
 
 	lp_endpoints_add(&lp_endpoints, endpoint);
 	if (key->color_only)
 		lp_color_only_add_tail(&color_only, endpoint);
-	resolve(endpoint);
-	return endpoint->cache;
+	lp_virtual_take(&endpoint->base, lp_find_way(endpoint));
+	return endpoint->base.cache;
 }
 
 static void detach(struct lp_endpoint *endpoint)
 {
-	struct bgp_nexthop_cache **via = endpoint->via;
-
 	lp_endpoints_del(&lp_endpoints, endpoint);
 	if (lp_marked_anywhere(endpoint))
 		lp_marked_del(&marked, endpoint);
@@ -159,8 +87,7 @@ static void detach(struct lp_endpoint *endpoint)
 
 	bgp_nexthop_release(endpoint->plain);
 	endpoint->plain = NULL;
-	endpoint->via = NULL;
-	release_all(via);
+	lp_virtual_detach(&endpoint->base);
 }
 
 static int on_freed(struct bgp_nexthop_cache *cache)

@@ -6,9 +6,7 @@
 #ifndef LP_TRANSPORT_ENDPOINT_H
 #define LP_TRANSPORT_ENDPOINT_H
 
-#include "bgpd_ext/forwarding/leg.h"
-
-#include "bgpd/bgp_nexthop.h"
+#include "bgpd_ext/forwarding/virtual.h"
 
 enum lp_endpoint_kind {
 	/* The next hop of a transport route, and that of a service route. */
@@ -35,39 +33,33 @@ PREDECL_DLIST(lp_marked);
 PREDECL_DLIST(lp_color_only);
 
 struct lp_endpoint {
-	struct lp_resolution resolution;
+	struct lp_virtual base;
 	struct lp_endpoints_item item;
 	struct lp_marked_item marked_item;
 	struct lp_color_only_item color_only_item;
 	struct lp_endpoint_key key;
-
-	/* What bgpd sees of it, alone in its tree. */
-	struct bgp_nexthop_cache *cache;
-	struct bgp_nexthop_cache_head tree;
-	/* The same address in the ordinary RIB. NULL once the instance is gone. */
+	/* The address in the ordinary RIB. NULL once the instance is gone. */
 	struct bgp_nexthop_cache *plain;
-	/* A darr of the held endpoints of the routes that it resolves over. */
-	struct bgp_nexthop_cache **via;
-	/* For walks along via. */
-	uint32_t visit;
-	/* How often it has been resolved. */
-	uint32_t resolutions;
 };
 
 /* By address first, so that those under a prefix are neighbors. */
-int lp_endpoint_cmp(const struct lp_endpoint *a, const struct lp_endpoint *b);
+int lp_endpoint_key_cmp(const struct lp_endpoint_key *a, const struct lp_endpoint_key *b);
+
+static inline int lp_endpoint_cmp(const struct lp_endpoint *a, const struct lp_endpoint *b)
+{
+	return lp_endpoint_key_cmp(&a->key, &b->key);
+}
+
 DECLARE_RBTREE_UNIQ(lp_endpoints, struct lp_endpoint, item, lp_endpoint_cmp);
 
 extern struct lp_endpoints_head lp_endpoints;
 
-/* NULL for an entry of bgpd's own. */
+/* NULL for any other entry. */
 static inline struct lp_endpoint *lp_endpoint_of(const struct bgp_nexthop_cache *cache)
 {
-	const struct lp_resolution *resolution = cache ? cache->ext : NULL;
+	struct lp_virtual *base = lp_virtual_of(cache, LP_VIRTUAL_ENDPOINT);
 
-	return resolution ? (struct lp_endpoint *)container_of(resolution, const struct lp_endpoint,
-							       resolution)
-			  : NULL;
+	return base ? container_of(base, struct lp_endpoint, base) : NULL;
 }
 
 static inline uint32_t lp_add_cost(uint64_t a, uint64_t b)

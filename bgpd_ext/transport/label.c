@@ -81,7 +81,7 @@ static uint32_t null_label(const struct bgp_path_info *path)
 	uint64_t flags = path->peer->bgp->flags;
 
 	if (!endpoint || endpoint->key.kind != LP_ENDPOINT_IP_ROUTE ||
-	    CHECK_FLAG(endpoint->cache->flags, BGP_NEXTHOP_LABELED_VALID))
+	    CHECK_FLAG(endpoint->base.cache->flags, BGP_NEXTHOP_LABELED_VALID))
 		return MPLS_LABEL_NONE;
 
 	if (endpoint->key.prefix.family == AF_INET)
@@ -96,7 +96,7 @@ static uint32_t binding_sid(const struct bgp_path_info *path)
 	const struct lp_endpoint *endpoint = lp_endpoint_of(path->nexthop);
 
 	return endpoint && endpoint->key.kind == LP_ENDPOINT_TUNNEL
-		       ? endpoint->resolution.binding_sid
+		       ? endpoint->base.resolution.binding_sid
 		       : MPLS_LABEL_NONE;
 }
 
@@ -157,7 +157,7 @@ static bool follow(struct destination *destination)
 	lp_hops_init(&hops);
 	if (best && null_label(best) == MPLS_LABEL_NONE) {
 		lp_class_legs(&legs, best);
-		lp_legs_resolve(&legs, &hops);
+		lp_legs_resolve(&legs, LP_FOR_LABEL, &hops);
 	} else if (best) {
 		hops.problem = NULL;
 	}

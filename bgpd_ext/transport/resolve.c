@@ -9,9 +9,6 @@
 #include "bgpd_ext/transport/transport.h"
 #include "bgpd_ext/transport/tunnel.h"
 
-/* How many routes may resolve one over the other. */
-#define MAX_RECURSION 16
-
 struct lp_scheme lp_scheme_of(const struct lp_endpoint_key *key)
 {
 	const struct lp_class *class = lp_config_class(key->color);
@@ -31,24 +28,13 @@ struct lp_scheme lp_scheme_of(const struct lp_endpoint_key *key)
 	return scheme;
 }
 
-static void append(struct nexthop **list, struct nexthop *nexthop)
-{
-	while (*list) {
-		nexthop->prev = *list;
-		list = &(*list)->next;
-	}
-	*list = nexthop;
-}
-
 static void take_hops(struct lp_way *way, const struct lp_hops *hops, const char *source,
 		      uint32_t color, const struct prefix *over)
 {
-	for (unsigned int i = 0; i < hops->count; i++)
-		append(&way->nexthops, lp_hop_to_nexthop(&hops->hop[i], hops->watched));
+	lp_way_take_hops(way, hops);
 	way->over = *over;
 	way->resolution.source = source;
 	way->resolution.color = color;
-	way->resolution.by_class = true;
 }
 
 static bool over_plain(struct lp_way *way, const struct bgp_nexthop_cache *plain,
@@ -97,31 +83,6 @@ static bool over_tunnels(struct lp_way *way, uint32_t color, const struct prefix
 	return true;
 }
 
-/* Whether from is the target, resolves over it, or stands on too long a chain. */
-static bool leads_back(struct lp_endpoint *from, const struct lp_endpoint *target, uint32_t visit,
-		       unsigned int depth)
-{
-	struct bgp_nexthop_cache **each;
-
-	if (from == target || depth == MAX_RECURSION)
-		return true;
-	if (!from || from->visit == visit)
-		return false;
-
-	from->visit = visit;
-	darr_foreach_p (from->via, each)
-		if (leads_back(lp_endpoint_of(*each), target, visit, depth + 1))
-			return true;
-	return false;
-}
-
-static bool would_loop(const struct bgp_nexthop_cache *next_hop, const struct lp_endpoint *endpoint)
-{
-	static uint32_t visit;
-
-	return leads_back(lp_endpoint_of(next_hop), endpoint, ++visit, 0);
-}
-
 static uint32_t cost_of(const struct bgp_path_info *path)
 {
 	bool aigp = CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_AIGP));
@@ -145,7 +106,7 @@ static struct bgp_path_info *best_way_in(struct bgp_dest *dest, uint32_t color, 
 		    lp_route_color(dest, path->attr).value != color || !lp_path_beats(path, best))
 			continue;
 
-		if (would_loop(path->nexthop, endpoint))
+		if (lp_leads_back(path->nexthop, &endpoint->base))
 			way->resolution.problem = "it would resolve over itself";
 		else
 			best = path;
@@ -170,13 +131,13 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 
 	lp_class_legs(&legs, best);
 	for (struct lp_leg *leg = legs.leg; leg < legs.leg + legs.count; leg++) {
-		if (would_loop(leg->endpoint, endpoint))
+		if (lp_leads_back(leg->endpoint, &endpoint->base))
 			leg->endpoint = NULL;
-		if (lp_endpoint_of(leg->endpoint))
-			*darr_append(way->via) = lp_endpoint_of(leg->endpoint)->cache;
+		if (leg->endpoint && leg->endpoint->ext)
+			*darr_append(way->via) = (struct bgp_nexthop_cache *)leg->endpoint;
 	}
 
-	lp_legs_resolve(&legs, &hops);
+	lp_legs_resolve(&legs, LP_FOR_NEXT_HOP, &hops);
 	if (!hops.count) {
 		darr_free(way->via);
 		return false;
@@ -259,7 +220,7 @@ static bool by_scheme(struct lp_way *way, const struct lp_endpoint *endpoint)
 	const struct prefix *prefix = &endpoint->key.prefix;
 	struct lp_scheme scheme = lp_scheme_of(&endpoint->key);
 
-	if (if_address_is_local(&prefix->u, prefix->family, endpoint->cache->bgp->vrf_id)) {
+	if (if_address_is_local(&prefix->u, prefix->family, endpoint->base.cache->bgp->vrf_id)) {
 		way->resolution.problem = "the next hop is our own address";
 		return false;
 	}
@@ -303,7 +264,7 @@ static bool limit_depth(struct lp_way *way, int room)
 	way->nexthops = NULL;
 	for (const struct nexthop *each = all; each; each = each->next)
 		if ((int)depth_of(each) <= room)
-			append(&way->nexthops, nexthop_dup(each, NULL));
+			lp_way_append(way, nexthop_dup(each, NULL));
 	nexthops_free(all);
 	return way->nexthops;
 }

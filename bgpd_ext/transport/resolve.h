@@ -14,16 +14,6 @@ struct lp_scheme {
 
 struct lp_scheme lp_scheme_of(const struct lp_endpoint_key *key);
 
-/* The caller owns nexthops and the darr via. */
-struct lp_way {
-	struct lp_resolution resolution;
-	struct prefix over;
-	uint32_t cost;
-	/* NULL if it is unresolved. */
-	struct nexthop *nexthops;
-	struct bgp_nexthop_cache **via;
-};
-
 struct lp_way lp_find_way(struct lp_endpoint *endpoint);
 
 #endif

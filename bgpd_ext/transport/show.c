@@ -132,14 +132,14 @@ static void show_endpoint(struct vty *vty, json_object *json, const struct lp_en
 	if (json) {
 		json_object_string_addf(json, "address", "%pFXh", address);
 		json_object_string_add(json, "for", kind);
-		json_object_int_add(json, "paths", endpoint->cache->path_count);
-		json_object_int_add(json, "cost", endpoint->cache->metric);
-		json_object_int_add(json, "resolutions", endpoint->resolutions);
+		json_object_int_add(json, "paths", endpoint->base.cache->path_count);
+		json_object_int_add(json, "cost", endpoint->base.cache->metric);
+		json_object_int_add(json, "resolutions", endpoint->base.resolutions);
 	} else {
 		vty_out(vty, "  Next hop %pFXh of %u %s paths, cost %u\n", address,
-			endpoint->cache->path_count, kind, endpoint->cache->metric);
+			endpoint->base.cache->path_count, kind, endpoint->base.cache->metric);
 	}
-	lp_show_resolution(vty, json, endpoint->cache, endpoint->resolution.problem);
+	lp_show_resolution(vty, json, endpoint->base.cache, endpoint->base.resolution.problem);
 }
 
 static void show_class(struct vty *vty, json_object *json, const struct tally *tally)

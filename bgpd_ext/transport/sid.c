@@ -3,6 +3,7 @@
 
 #include "bgpd/bgp_zebra.h"
 
+#include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/label.h"
 #include "include/messages.h"
@@ -26,7 +27,6 @@ static int claim_cmp(const struct claim *a, const struct claim *b)
 DECLARE_RBTREE_UNIQ(claims, struct claim, item, claim_cmp);
 
 static struct claims_head claims = INIT_RBTREE_UNIQ(claims);
-static struct lp_srgb srgb;
 /* A bit for each label for which another protocol has an LSP. */
 static uint8_t foreign[(MPLS_LABEL_MAX + 1) / 8];
 
@@ -59,11 +59,12 @@ static bool is_claimed(const struct bgp *bgp, uint32_t index)
 uint32_t lp_prefix_sid_label(const struct bgp_path_info *path)
 {
 	const struct bgp_table *table = bgp_dest_table(path->net);
-	uint32_t index = index_of(path), label = srgb.first + index;
+	const struct lp_zebra_facts *zebra = lp_zebra_facts();
+	uint32_t index = index_of(path), label = zebra->srgb_first + index;
 
 	if (lp_config.family[table->afi][table->safi].prefix_sid != LP_PREFIX_SID_PROCESS ||
-	    !srgb.first || index > srgb.last - srgb.first || foreign[label / 8] & 1 << label % 8 ||
-	    is_claimed(table->bgp, index))
+	    !zebra->srgb_first || index > zebra->srgb_last - zebra->srgb_first ||
+	    foreign[label / 8] & 1 << label % 8 || is_claimed(table->bgp, index))
 		return MPLS_LABEL_NONE;
 	return label;
 }
@@ -81,7 +82,7 @@ void lp_sids_note_unicast(struct bgp_dest *dest, const struct bgp_path_info *bes
 		claims_add(&claims, claim);
 	}
 	claim->prefix = *bgp_dest_get_prefix(dest);
-	lp_destination_label_yield(srgb.first + wanted.index);
+	lp_destination_label_yield(lp_zebra_facts()->srgb_first + wanted.index);
 }
 
 static void on_foreign_label(const struct lp_label_status *status)
@@ -96,19 +97,24 @@ static int on_message(uint32_t type, struct stream *s)
 {
 	struct lp_label_status status;
 
-	if (type == LP_MESSAGE_SRGB && lp_read_payload(s, &srgb, sizeof(srgb))) {
-		memset(foreign, 0, sizeof(foreign));
-		lp_destination_labels_refresh();
-	} else if (type == LP_MESSAGE_FOREIGN_LABEL &&
-		   lp_read_payload(s, &status, sizeof(status)) && status.label <= MPLS_LABEL_MAX) {
+	if (type == LP_MESSAGE_FOREIGN_LABEL && lp_read_payload(s, &status, sizeof(status)) &&
+	    status.label <= MPLS_LABEL_MAX)
 		on_foreign_label(&status);
-	}
+	return 0;
+}
+
+/* The foreign labels follow. */
+static int on_zebra_greeted(void)
+{
+	memset(foreign, 0, sizeof(foreign));
+	lp_destination_labels_refresh();
 	return 0;
 }
 
 void lp_sids_init(void)
 {
 	hook_register(bgp_zebra_opaque, on_message);
+	hook_register(lp_zebra_greeted, on_zebra_greeted);
 }
 
 void lp_sids_finish(void)

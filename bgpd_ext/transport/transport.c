@@ -9,6 +9,7 @@
 #include "bgpd_ext/transport/inject.h"
 #include "bgpd_ext/transport/label.h"
 #include "bgpd_ext/transport/sid.h"
+#include "bgpd_ext/transport/steer.h"
 #include "bgpd_ext/transport/tunnel.h"
 
 /* While its routes are being removed, nothing may attach to them again. */

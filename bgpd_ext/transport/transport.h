@@ -25,7 +25,6 @@ void lp_transport_families_init(void);
 void lp_transport_commands_init(void);
 void lp_transport_routemap_init(void);
 void lp_transport_show_init(void);
-void lp_steering_init(void);
 
 /* Resets the sessions that have the family, if it is a new code. */
 void lp_transport_set_colored_safi(uint8_t code);

@@ -35,29 +35,6 @@ struct lp_tunnel *lp_tunnel_from(const struct prefix *prefix, uint32_t color)
 	return tunnel && prefix_same(&tunnel->prefix, prefix) ? tunnel : NULL;
 }
 
-/* zebra gets the final hops of a steered route, so it cannot see when those are this very tunnel's.
- */
-static bool lies_under_service(const struct bgp_nexthop_cache *gateway)
-{
-	const struct prefix *over = &gateway->resolved_prefix;
-	struct bgp_dest *dest =
-		over->family
-			? bgp_node_lookup(gateway->bgp->rib[family2afi(over->family)][SAFI_UNICAST],
-					  over)
-			: NULL;
-	bool steered = false;
-
-	if (!dest)
-		return false;
-
-	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
-	     path = path->next)
-		steered |=
-			lp_endpoint_of(path->nexthop) && CHECK_FLAG(path->flags, BGP_PATH_SELECTED);
-	bgp_dest_unlock_node(dest);
-	return steered;
-}
-
 uint32_t lp_tunnel_resolve(const struct lp_tunnel *tunnel, struct lp_hops *hops)
 {
 	const struct lp_hop *hop;
@@ -68,7 +45,8 @@ uint32_t lp_tunnel_resolve(const struct lp_tunnel *tunnel, struct lp_hops *hops)
 		return 0;
 	}
 
-	if (!lies_under_service(tunnel->tracked))
+	/* What lies under it may be this very tunnel. */
+	if (!lp_endpoint_of(lp_virtual_under(tunnel->tracked)))
 		lp_leg_resolve(&(struct lp_leg){ tunnel->stack, tunnel->tracked, .weight = 1 },
 			       hops);
 	return lp_add_cost(tunnel->metric, tunnel->tracked->metric);
@@ -157,15 +135,8 @@ static void on_policy(const struct lp_policy *policy)
 	tunnel = get(&key);
 	tunnel->binding_sid = policy->binding_sid;
 	darr_reset(tunnel->hops);
-	for (const struct lp_policy_hop *from = policy->hops; from < policy->hops + policy->count;
-	     from++) {
-		struct lp_hop hop = { VRF_DEFAULT, from->ifindex, from->gateway, from->onlink,
-				      .share = 1 };
-
-		hop.stack.depth = MIN(from->depth, LP_STACK_MAX);
-		memcpy(hop.stack.label, from->labels, sizeof(hop.stack.label));
-		*darr_append(tunnel->hops) = hop;
-	}
+	for (uint32_t i = 0; i < policy->count; i++)
+		*darr_append(tunnel->hops) = lp_hop_from_zebra(&policy->hops[i]);
 
 	if (policy->count)
 		changed(tunnel);
@@ -175,15 +146,9 @@ static void on_policy(const struct lp_policy *policy)
 
 static int on_message(uint32_t type, struct stream *s)
 {
-	const size_t head = offsetof(struct lp_policy, hops);
-	size_t size = STREAM_READABLE(s);
 	struct lp_policy policy;
 
-	if (type != LP_MESSAGE_POLICY || size < head || size > sizeof(policy))
-		return 0;
-
-	stream_get(&policy, s, size);
-	if (policy.count == (size - head) / sizeof(policy.hops[0]) && policy.color &&
+	if (type == LP_MESSAGE_POLICY && lp_read_policy(s, &policy) && policy.color &&
 	    (IS_IPADDR_V4(&policy.endpoint) || IS_IPADDR_V6(&policy.endpoint)))
 		on_policy(&policy);
 	return 0;

@@ -166,7 +166,9 @@ class ExaBgp:
     ([], [[100]]), ([LEGACY], [[100], [100, 200, 300]])], ids=["default", "legacy"])
 @pytest.mark.parametrize("implementation", [GoBgp, Bird, ExaBgp])
 def test_labeled_routes_go_both_ways(rig, tmp_path, implementation, settings, stacks):
-    scripted, neighbor = rig.peer(CLIENT, count=16), rig.neighbor(CLIENT, *settings)
+    scripted = rig.peer(CLIENT, count=16)
+    # With all eight families the OPEN needs RFC 9072, which GoBGP and ExaBGP misread.
+    neighbor = rig.neighbor(CLIENT, *settings, families=wire.UNCOLORED)
     other = implementation(rig.a.host, tmp_path, neighbor.address)
 
     with rig.a.host.background(*other.command):

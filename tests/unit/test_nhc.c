@@ -41,13 +41,15 @@ static void our_own_tlvs(void **state)
 {
 	uint8_t out[LP_NHC_OWN_TLVS_SIZE];
 
-	lp_nhc_write_own(out, (struct lp_bgpid){ 0xc0000201, 65000 }, ALT_LABEL, (struct lp_alt_label){ LP_ALT_LABEL_EXTRA_DOMAIN, 300 });
+	lp_nhc_write_own(out, (struct lp_bgpid){ 0xc0000201, 65000 }, ALT_LABEL,
+			 (struct lp_alt_label){ LP_ALT_LABEL_EXTRA_DOMAIN, 300 });
 	assert_bytes(out, sizeof(out), "0003 0008 c0000201 0000fde8 ff78 0006 010000 0012c1");
 }
 
 static void removing_a_code_keeps_the_rest(void **state)
 {
-	struct bytes mixed = hex(HEADER "ff78 0000 7fff 0001 aa ff78 0001 bb"), only = hex(HEADER "ff78 0000");
+	struct bytes mixed = hex(HEADER "ff78 0000 7fff 0001 aa ff78 0001 bb"),
+		     only = hex(HEADER "ff78 0000");
 	uint8_t out[64];
 	size_t size = lp_nhc_without(over(&mixed), ALT_LABEL, out);
 
@@ -57,7 +59,8 @@ static void removing_a_code_keeps_the_rest(void **state)
 
 static void an_attribute_is_found_in_a_message(void **state)
 {
-	struct bytes message = hex("ffffffffffffffffffffffffffffffff 0026 02 0002 080a 000b 400101 00 d0270003 aabbcc 080b");
+	struct bytes message = hex(
+		"ffffffffffffffffffffffffffffffff 0026 02 0002 080a 000b 400101 00 d0270003 aabbcc 080b");
 	struct lp_cursor value;
 
 	assert_true(lp_update_attribute(over(&message), 39, &value));

@@ -6,6 +6,9 @@
  * frame. A labeled IP route leads into the imposition device, a veth pair:
  * lp_tag, on its near end, writes the route's id into the frame, and lp_impose,
  * on its far end, pushes the labels.
+ *
+ * XDP cannot copy a frame. One that is to be replicated goes unchanged to the far
+ * end, where lp_copy sends numbered copies through the device once more.
  */
 #include "zebra_ext/bpf/common.h"
 #include "zebra_ext/bpf/flow.h"
@@ -13,9 +16,10 @@
 
 #include <linux/pkt_cls.h>
 
-/* Counts the packet on the entry, and returns its leg. */
-static __always_inline const struct lp_leg_value *
-use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct walk *walk)
+/* The near end of the imposition device. */
+__u32 device;
+
+static __always_inline void count(const struct lp_entry_value *entry, const struct walk *walk)
 {
 	__u32 chunk_index = entry->counter / LP_COUNTER_CHUNK;
 	__u32 index = entry->counter % LP_COUNTER_CHUNK;
@@ -26,7 +30,33 @@ use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct w
 		counter->packets++;
 		counter->bytes += walk->size;
 	}
+}
+
+/* The packet's leg. NULL for a copy that the entry has no leg for any more. */
+static __always_inline const struct lp_leg_value *
+use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct walk *walk)
+{
+	if (!walk->copy)
+		count(entry, walk);
+	else if (walk->copy <= entry->copies)
+		return leg_at(entry, entry->legs + walk->copy - 1);
+	else if (!entry->legs)
+		return NULL;
 	return entry->legs > 1 ? leg_at(entry, choose_leg(ctx, entry)) : &entry->first;
+}
+
+/* The last copy is for the leg that is chosen, if there are any to choose from. */
+static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_value *entry,
+				   const struct walk *walk)
+{
+	struct lp_impose_mac *mac = frame_at(ctx, 0, sizeof(*mac));
+
+	if (!mac)
+		return XDP_ABORTED;
+
+	*mac = (struct lp_impose_mac){ LP_IMPOSE_FAN_OUT, entry->copies + !!entry->legs,
+				       bpf_htonl(walk->id) };
+	return bpf_redirect(device, 0);
 }
 
 #define POPPED (-1)
@@ -54,13 +84,18 @@ __noinline int switch_label(struct xdp_md *ctx, __u32 space, __u32 label, struct
 
 	if (walk->ttl <= 1)
 		return drop(LP_DROP_TTL_EXPIRED);
+	if (entry->copies && !walk->copy)
+		return fan_out(ctx, entry, walk);
+
 	walk->ttl--;
 	return forward(ctx, leg, walk);
 }
 
-static __always_inline int switch_stack(struct xdp_md *ctx, __u32 space)
+static __always_inline int switch_stack(struct xdp_md *ctx, __u32 space, __u8 copy)
 {
-	struct walk walk = { .id = space, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN };
+	struct walk walk = { .id = space,
+			     .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
+			     .copy = copy };
 	bool entropy_next = false;
 
 	for (int i = 0; i < LP_MAX_LABELS; i++) {
@@ -122,14 +157,14 @@ int lp_switch(struct xdp_md *ctx)
 	if (!port || !same_mac(eth->h_dest, port->mac))
 		return drop(LP_DROP_NOT_FOR_US);
 
-	return switch_stack(ctx, port->space);
+	return switch_stack(ctx, port->space, 0);
 }
 
-static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u32 ttl_offset)
+static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u8 copy, __u32 ttl_offset)
 {
-	struct walk walk = { .id = id,
-			     .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
-			     .bottom = true };
+	struct walk walk = {
+		.id = id, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN, .bottom = true, .copy = copy
+	};
 	const __u8 *ttl = frame_at(ctx, ETH_HLEN + ttl_offset, sizeof(*ttl));
 	struct lp_entry_key key = { LP_SPACE_IMPOSE, id };
 	const struct lp_entry_value *entry;
@@ -142,7 +177,9 @@ static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u32 ttl_offset
 	walk.ttl = *ttl;
 	entry = bpf_map_lookup_elem(&entries, &key);
 	leg = entry ? use_entry(ctx, entry, &walk) : NULL;
-	return leg ? forward(ctx, leg, &walk) : drop(LP_DROP_NO_ROUTE);
+	if (!leg)
+		return drop(LP_DROP_NO_ROUTE);
+	return entry->copies && !copy ? fan_out(ctx, entry, &walk) : forward(ctx, leg, &walk);
 }
 
 SEC("xdp.frags")
@@ -150,18 +187,26 @@ int lp_impose(struct xdp_md *ctx)
 {
 	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
 	const struct lp_impose_mac *mac = (const void *)eth;
+	__u32 id;
+	__u8 copy;
+
+	if (!eth)
+		return XDP_DROP;
+	if (mac->kind == LP_IMPOSE_FAN_OUT)
+		return XDP_PASS;
 
 	/* Not a routed packet: the kernel's own multicast reports, say. */
-	if (!eth || mac->magic != bpf_htons(LP_IMPOSE_MAGIC))
+	copy = mac->kind == LP_IMPOSE_COPY ? mac->number : 0;
+	if (!copy && (mac->kind != LP_IMPOSE_PLAIN || mac->number != LP_IMPOSE_MAGIC))
 		return XDP_DROP;
 
+	id = bpf_ntohl(mac->id);
 	if (eth->h_proto == bpf_htons(ETH_P_IP))
-		return impose(ctx, bpf_ntohl(mac->id), __builtin_offsetof(struct iphdr, ttl));
+		return impose(ctx, id, copy, __builtin_offsetof(struct iphdr, ttl));
 	if (eth->h_proto == bpf_htons(ETH_P_IPV6))
-		return impose(ctx, bpf_ntohl(mac->id),
-			      __builtin_offsetof(struct ipv6hdr, hop_limit));
+		return impose(ctx, id, copy, __builtin_offsetof(struct ipv6hdr, hop_limit));
 	if (eth->h_proto == bpf_htons(ETH_P_MPLS_UC))
-		return switch_stack(ctx, bpf_ntohl(mac->id));
+		return switch_stack(ctx, id, copy);
 	return drop(LP_DROP_NOT_IP);
 }
 
@@ -182,7 +227,7 @@ static __always_inline __u32 id_for_tag(const struct __sk_buff *skb, __u32 tag)
 SEC("tc")
 int lp_tag(struct __sk_buff *skb)
 {
-	struct lp_impose_mac mac = { .magic = bpf_htons(LP_IMPOSE_MAGIC) };
+	struct lp_impose_mac mac = { .kind = LP_IMPOSE_PLAIN, .number = LP_IMPOSE_MAGIC };
 	struct bpf_tunnel_key key;
 
 	if (bpf_skb_get_tunnel_key(skb, &key, sizeof(key), 0))
@@ -191,6 +236,20 @@ int lp_tag(struct __sk_buff *skb)
 	mac.id = key.tunnel_id & LP_TAG ? id_for_tag(skb, key.tunnel_id) : key.tunnel_id;
 	mac.id = bpf_htonl(mac.id);
 	return bpf_skb_store_bytes(skb, 0, &mac, sizeof(mac), 0) ? TC_ACT_SHOT : TC_ACT_OK;
+}
+
+SEC("tc")
+int lp_copy(struct __sk_buff *skb)
+{
+	struct lp_impose_mac mac;
+
+	if (bpf_skb_load_bytes(skb, 0, &mac, sizeof(mac)) || mac.kind != LP_IMPOSE_FAN_OUT)
+		return TC_ACT_OK;
+
+	for (__u32 number = 1; number <= mac.number && number <= LP_MAX_LEGS; number++)
+		if (!bpf_skb_store_bytes(skb, 0, (__u8[]){ LP_IMPOSE_COPY, number }, 2, 0))
+			bpf_clone_redirect(skb, device, 0);
+	return TC_ACT_STOLEN;
 }
 
 char LICENSE[] SEC("license") = "GPL";

@@ -64,6 +64,7 @@ enum lp_action {
 #define LP_LINK_GATE 0x80000000
 
 #define LP_KEEP_ALWAYS 0x10000
+#define LP_DSCP_SET    0x80
 
 struct lp_leg_value {
 	__u32 adjacency;
@@ -80,6 +81,10 @@ struct lp_leg_value {
 	__u8 tier;
 	__u8 depth;
 	__u32 weight;
+	/* A bit for each label that is to be the flow's entropy label. */
+	__u16 entropy;
+	/* LP_DSCP_SET and a code point for the outermost header, or 0. */
+	__u8 dscp;
 	/* Stack entries with only the label set, top first. */
 	__be32 labels[LP_MAX_LABELS];
 };
@@ -89,8 +94,10 @@ struct lp_entry_value {
 	/* A new one with each update, so that old and new legs never mix. */
 	__u32 group;
 	/* Legs are in order of tier. */
-	__u16 primaries;
-	__u16 legs;
+	__u8 primaries;
+	__u8 legs;
+	/* After those, the legs that each get a copy. */
+	__u8 copies;
 	struct lp_leg_value first;
 };
 
@@ -143,11 +150,22 @@ enum lp_drop {
  * entry of LP_SPACE_IMPOSE for an IP packet, and a space for a labeled one.
  */
 struct lp_impose_mac {
-	__be16 magic;
+	__u8 kind;
+	__u8 number;
 	__be32 id;
 } __attribute__((packed));
 
-#define LP_IMPOSE_MAGIC 0x024c
+/* Each is the first octet of a local unicast address. */
+enum lp_impose_kind {
+	/* Its number is LP_IMPOSE_MAGIC. */
+	LP_IMPOSE_PLAIN = 0x02,
+	/* So many copies are to be made of it. */
+	LP_IMPOSE_FAN_OUT = 0x06,
+	/* It is the copy with that number, from 1. */
+	LP_IMPOSE_COPY = 0x0a,
+};
+
+#define LP_IMPOSE_MAGIC 0x4c
 
 /* The start of a frame that was too big, for zebra to answer with ICMP. */
 #define LP_PUNT_BYTES 512

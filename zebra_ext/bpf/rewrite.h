@@ -6,7 +6,7 @@
 #ifndef LP_BPF_REWRITE_H
 #define LP_BPF_REWRITE_H
 
-#include "zebra_ext/bpf/common.h"
+#include "zebra_ext/bpf/flow.h"
 
 /* For each CPU: one punt a millisecond, in bursts of 32 at most. */
 #define PUNT_INTERVAL_NS 1000000ULL
@@ -36,6 +36,8 @@ struct walk {
 	bool bottom;
 	__u8 ttl;
 	__u8 traffic_class;
+	/* Its number, if it is a copy. */
+	__u8 copy;
 };
 
 static __always_inline bool punt_allowed(void)
@@ -111,11 +113,43 @@ static __always_inline __be16 expose_label(struct xdp_md *ctx, __u8 ttl)
 	return bpf_htons(ETH_P_MPLS_UC);
 }
 
+/* Of the header after the Ethernet one. A label has room for the class selector only. */
+static __always_inline void mark(struct xdp_md *ctx, __be16 type, __u8 dscp)
+{
+	struct iphdr *ip4 = frame_at(ctx, ETH_HLEN, sizeof(*ip4));
+	__be32 *word = frame_at(ctx, ETH_HLEN, sizeof(*word));
+
+	if (type == bpf_htons(ETH_P_IP) && ip4) {
+		__u8 tos = dscp << 2 | (ip4->tos & 3);
+		/* RFC 1624. */
+		__u32 sum = (__u16)~bpf_ntohs(ip4->check) + (__u16)~ip4->tos + tos;
+
+		sum = (sum & 0xffff) + (sum >> 16);
+		ip4->check = bpf_htons(~(sum + (sum >> 16)));
+		ip4->tos = tos;
+	} else if (type == bpf_htons(ETH_P_IPV6) && word) {
+		*word = (*word & ~bpf_htonl(0x3f << 22)) | bpf_htonl(dscp << 22);
+	} else if (word) {
+		*word = (*word & ~bpf_htonl(MPLS_LS_TC_MASK)) |
+			bpf_htonl(dscp >> 3 << MPLS_LS_TC_SHIFT);
+	}
+}
+
+/* RFC 6790 section 4.2: it is no reserved label, and has a TTL of 0. */
+static __always_inline __be32 entropy_label(struct xdp_md *ctx)
+{
+	const __u32 values = (1 << 20) - MPLS_LABEL_FIRST_UNRESERVED;
+
+	return bpf_htonl((MPLS_LABEL_FIRST_UNRESERVED + mix(flow_hash(ctx), 0) % values)
+			 << MPLS_LS_LABEL_SHIFT);
+}
+
 /* Writes the leg's labels after the Ethernet header. Returns the EtherType, or 0. */
 static __always_inline __be16 write_labels(struct xdp_md *ctx, const struct lp_leg_value *leg,
-					   const struct walk *walk)
+					   const struct walk *walk, __be32 entropy)
 {
-	__be32 rest = bpf_htonl(walk->traffic_class << MPLS_LS_TC_SHIFT | walk->ttl);
+	__u32 class = leg->dscp ? (leg->dscp & ~LP_DSCP_SET) >> 3 : walk->traffic_class;
+	__be32 rest = bpf_htonl(class << MPLS_LS_TC_SHIFT | walk->ttl);
 	__be32 bottom = walk->bottom ? bpf_htonl(MPLS_LS_S_MASK) : 0;
 
 	for (int i = 0; i < LP_MAX_LABELS; i++) {
@@ -124,7 +158,7 @@ static __always_inline __be16 write_labels(struct xdp_md *ctx, const struct lp_l
 		if (!lse)
 			break;
 
-		*lse = leg->labels[i] | rest;
+		*lse = leg->entropy >> i & 1 ? entropy : leg->labels[i] | rest;
 		if (i + 1 == leg->depth) {
 			*lse |= bottom;
 			return bpf_htons(ETH_P_MPLS_UC);
@@ -138,6 +172,7 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 {
 	const struct lp_adjacency_value *adjacency;
 	struct ethhdr *eth;
+	__be32 entropy;
 	__be16 type;
 	int shrink;
 
@@ -150,6 +185,7 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	if (adjacency->state != LP_ADJACENCY_UP)
 		return drop(LP_DROP_LINK_DOWN);
 
+	entropy = leg->entropy ? entropy_label(ctx) : 0;
 	shrink = (walk->popped - leg->depth) * LSE_SIZE;
 	if (walk->size > adjacency->mtu + shrink)
 		return too_big(ctx, walk, adjacency->mtu + shrink);
@@ -157,11 +193,13 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 		return drop(shrink < 0 ? LP_DROP_NO_HEADROOM : LP_DROP_MALFORMED);
 
 	if (leg->depth)
-		type = write_labels(ctx, leg, walk);
+		type = write_labels(ctx, leg, walk, entropy);
 	else if (walk->bottom)
 		type = expose_ip(ctx, walk->ttl);
 	else
 		type = expose_label(ctx, walk->ttl);
+	if (leg->dscp && !leg->depth)
+		mark(ctx, type, leg->dscp & ~LP_DSCP_SET);
 
 	eth = frame_at(ctx, 0, sizeof(*eth));
 	if (!eth || !type)

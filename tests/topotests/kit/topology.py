@@ -193,6 +193,8 @@ class Topology:
             for file in self[name].logs.glob("*.err"):
                 leaks = set(re.findall(r"memstats: +(.*?) +:", file.read_text()))
                 # bgpd itself frees neither a neighbor that it is still clearing nor its routes.
-                leaks -= {f"Labelplane {thing}" for thing in ("peer", "attribute")
-                          if f"BGP {thing}" in leaks}
+                if "BGP peer" in leaks:
+                    leaks -= {"Labelplane peer"}
+                if "BGP route" in leaks:
+                    leaks -= {"Labelplane attribute", "Labelplane MNH"}
                 assert [leak for leak in leaks if "Labelplane" in leak] == [], file
