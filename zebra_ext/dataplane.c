@@ -102,6 +102,7 @@ bool lp_dataplane_load(void)
 	lp_dataplane.map.counters = bpf_map__fd(skeleton->maps.counters);
 	lp_dataplane.map.drops = bpf_map__fd(skeleton->maps.drops);
 	lp_dataplane.map.punts = bpf_map__fd(skeleton->maps.punts);
+	lp_dataplane.map.device_ends = bpf_map__fd(skeleton->maps.device_ends);
 	lp_dataplane.program.label_switch = bpf_program__fd(skeleton->progs.lp_switch);
 	lp_dataplane.program.impose = bpf_program__fd(skeleton->progs.lp_impose);
 	lp_dataplane.program.tag = bpf_program__fd(skeleton->progs.lp_tag);
@@ -109,11 +110,6 @@ bool lp_dataplane_load(void)
 	lp_dataplane.switch_id = info.id;
 	lp_dataplane.error[0] = '\0';
 	return true;
-}
-
-void lp_dataplane_set_device(int ifindex)
-{
-	skeleton->bss->device = ifindex;
 }
 
 void lp_dataplane_unload(void)

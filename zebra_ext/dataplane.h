@@ -38,7 +38,8 @@ struct lp_dataplane {
 	bool kernel_has_seg6;
 
 	struct {
-		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops, punts;
+		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops, punts,
+			device_ends;
 	} map;
 	struct {
 		int label_switch, impose, tag, copy;
@@ -61,8 +62,6 @@ static inline bool lp_dataplane_loaded(void)
 bool lp_dataplane_load(void);
 void lp_dataplane_fail(const char *what, int error, const char *remedy);
 void lp_dataplane_unload(void);
-/* Tells the programs the near end of the imposition device. */
-void lp_dataplane_set_device(int ifindex);
 
 /* The text of a negative errno from libbpf, with the kernel's own words if it gave any. */
 const char *lp_bpf_strerror(int error);

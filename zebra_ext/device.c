@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/device.h"
 
+#include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
@@ -94,23 +95,29 @@ static int set_offload(const char *name, uint32_t command, bool on)
  */
 static int set_offloads(void)
 {
-	return set_offload(LP_DEVICE_NEAR, ETHTOOL_STXCSUM, false)
-		       ?: set_offload(LP_DEVICE_FAR, ETHTOOL_SGRO, lp_dataplane.native);
+	int error = set_offload(LP_DEVICE_NEAR, ETHTOOL_STXCSUM, false);
+
+	if (error || !lp_dataplane.native)
+		return error;
+	return set_offload(LP_DEVICE_NEAR, ETHTOOL_SGRO, true)
+		       ?: set_offload(LP_DEVICE_FAR, ETHTOOL_SGRO, true);
 }
 
-static int attach_tc(ifindex_t ifindex, enum bpf_tc_attach_point point, int program)
+/* Generic XDP can redirect to any kind of device. */
+static int attach_xdp(uint32_t end, ifindex_t ifindex, int program)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = ifindex, .attach_point = point);
-	LIBBPF_OPTS(bpf_tc_opts, options, .prog_fd = program);
-
-	return bpf_tc_hook_create(&hook) ?: bpf_tc_attach(&hook, &options);
+	return bpf_map_update_elem(lp_dataplane.map.device_ends, &end, &ifindex, BPF_ANY)
+		       ?: bpf_xdp_attach(ifindex, program, XDP_FLAGS_SKB_MODE, NULL);
 }
 
 static int attach_programs(void)
 {
-	/* Generic XDP can redirect to any kind of device. */
-	return bpf_xdp_attach(far, lp_dataplane.program.impose, XDP_FLAGS_SKB_MODE, NULL)
- ?: attach_tc(near, BPF_TC_EGRESS, lp_dataplane.program.tag) ?: attach_tc(far, BPF_TC_INGRESS, lp_dataplane.program.copy);
+	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = near, .attach_point = BPF_TC_EGRESS);
+	LIBBPF_OPTS(bpf_tc_opts, tag, .prog_fd = lp_dataplane.program.tag);
+	int error = attach_xdp(0, near, lp_dataplane.program.copy)
+			    ?: attach_xdp(1, far, lp_dataplane.program.impose);
+
+	return error ?: bpf_tc_hook_create(&hook) ?: bpf_tc_attach(&hook, &tag);
 }
 
 void lp_device_delete(void)
@@ -132,7 +139,6 @@ int lp_device_create(void)
 
 	near = if_nametoindex(LP_DEVICE_NEAR);
 	far = if_nametoindex(LP_DEVICE_FAR);
-	lp_dataplane_set_device(near);
 	error = set_offloads();
 	if (!error)
 		error = attach_programs();

@@ -46,6 +46,15 @@ static void install(const struct redirect *redirect, bool add)
 				     redirect->path, table->afi, SAFI_FLOWSPEC, add);
 }
 
+/* bgpd's route to a redirect target is not recursive. */
+static bool can_redirect_to(const struct lp_member *member, int family)
+{
+	const struct nexthop *way = member->endpoint ? member->endpoint->nexthop : NULL;
+
+	return !member->problem && lp_multi_leg_address(member->leg).family == family && way &&
+	       way->type == NEXTHOP_TYPE_IFINDEX;
+}
+
 static void follow(struct redirect *redirect)
 {
 	int family = afi2family(bgp_dest_table(redirect->path->net)->afi);
@@ -54,8 +63,7 @@ static void follow(struct redirect *redirect)
 
 	for (const struct lp_member *each = set->members; each < set->members + set->count;
 	     each++) {
-		if (!wanted.target.family && !each->problem &&
-		    lp_multi_leg_address(each->leg).family == family) {
+		if (!wanted.target.family && can_redirect_to(each, family)) {
 			wanted.target = lp_multi_leg_address(each->leg);
 			wanted.mirrors = each->leg->action == LP_MNH_REPLICATE;
 		}

@@ -2,6 +2,7 @@
 """What the benchmarks share."""
 
 import contextlib
+import re
 import statistics
 import time
 from collections.abc import Iterator
@@ -25,6 +26,10 @@ def running(name: str, zebra_module: str = "labelplane") -> Iterator[Network]:
 
 def process_file(router: Node, daemon: str, name: str) -> str:
     return router.run("sh", "-c", f"cat /proc/$(cat /run/frr/{daemon}.pid)/{name}")
+
+
+def peak_memory(router: Node, daemon: str = "bgpd") -> int:
+    return int(re.findall(r"VmHWM:\s+(\d+)", process_file(router, daemon, "status"))[0]) * 1024
 
 
 def wait_until_idle(router: Node) -> None:

@@ -36,8 +36,9 @@ def updates(family: wire.Family, routes: list[bytes], next_hop: str, attributes:
 class Session:
     """It is established once it is made."""
 
-    def __init__(self, host: Node, address: str, router: str, family: wire.Family) -> None:
-        restart = wire.capability(64, bytes(2))
+    def __init__(self, host: Node, address: str, router: str, family: wire.Family,
+                 capabilities: bytes = b"") -> None:
+        capabilities += wire.capability(64, bytes(2))
 
         def attempt() -> bool:
             self.socket = open_socket(host.pid, socket.AF_INET, socket.SOCK_STREAM)
@@ -46,7 +47,7 @@ class Session:
             self._stream = self.socket.makefile("rb", 1 << 20)
             try:
                 self.socket.connect((router, 179))
-                self.socket.sendall(wire.open_message(ASN, address, [family], restart)
+                self.socket.sendall(wire.open_message(ASN, address, [family], capabilities)
                                     + wire.message(wire.KEEPALIVE))
                 # The first one is End-of-RIB.
                 return any(kind == wire.UPDATE for kind, _ in self._messages())

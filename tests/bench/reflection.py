@@ -1,15 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A route reflector, with colored transport beside VPNv4; see doc/performance.md."""
 
-import re
 import threading
 import time
 from typing import NamedTuple
 
-from common import process_file, report, running
+from common import peak_memory, report, running
 from feed import INTERNAL, Session, host_routes, updates
 from kit import wire
-from lablib.node import Node
 
 ROUNDS = 5
 COLORS = range(1, 6)
@@ -34,10 +32,6 @@ def table(family: wire.Family) -> bytes:
         parts.append(updates(family, host_routes(family, ENDPOINTS, color), "192.0.2.2",
                              INTERNAL + more))
     return b"".join(parts)
-
-
-def peak_memory(router: Node) -> int:
-    return int(re.findall(r"VmHWM:\s+(\d+)", process_file(router, "bgpd", "status"))[0]) * 1024
 
 
 def reflect(family: wire.Family, messages: bytes) -> Result:

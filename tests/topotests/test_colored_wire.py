@@ -216,7 +216,7 @@ def test_show_and_clear_by_color(rig, transport):
                     f"neighbors {client.address} advertised-routes"):
         assert second in rig.dut.vtysh(f"{show} {command}")
         assert second in str(rig.dut.json(f"{show} {command}"))
-    assert rig.dut.json(f"{show} neighbors {sender.address} prefix-counts")["pfxCounter"] == 3
+    assert "PfxCt: 3" in rig.dut.vtysh(f"{show} neighbors {sender.address} prefix-counts")
     if transport.is_ct:
         assert second in rig.dut.vtysh(f"{show} rd 65000:{BLUE}")
         assert second not in rig.dut.vtysh(f"{show} rd 65000:{RED}")

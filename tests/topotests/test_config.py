@@ -22,11 +22,24 @@ route-map OURS permit 20
  set color 200
  set alt-label none
 exit
+route-map OURS permit 30
+ match multi-nexthop backup
+ set multi-nexthop auto label-descriptor
+exit
+route-map OURS permit 40
+ set multi-nexthop SPLIT
+exit
 router bgp 65000
  bgp code-point labeled-colored-safi 250
  bgp imposition-limit 5
  bgp code-point alt-label-characteristic 65401
  bgp label-retention 0
+ bgp code-point multi-nexthop-attribute 254
+ bgp code-point multi-nexthop-capability 240
+ bgp multi-nexthop maximum-legs 8
+ multi-nexthop SPLIT leg 1 push address 10.0.1.2 color 100 share 40 label 100/200 entropy dscp 0
+ multi-nexthop SPLIT leg 2 pop-and-lookup rd 65000:1 backup preference 7
+ multi-nexthop SPLIT leg 10 swap via-label 500 proximity multihop bandwidth 1000 index 0
  transport-class gold color 100 rd 65000:7 fallback silver 300 best-effort
  transport-class silver color 200
  transport-tunnel 192.0.2.1/32 color 100 nexthop 10.0.1.2 label 100/200 metric 5
@@ -36,6 +49,8 @@ router bgp 65000
  neighbor 10.0.0.9 remote-as 65000
  neighbor GROUP send-nexthop-characteristics
  neighbor 10.0.0.9 domain 7
+ neighbor GROUP capability multi-nexthop
+ neighbor 10.0.0.9 multi-nexthop maximum-nexthops 100
  address-family ipv4 labeled-unicast
   neighbor GROUP multiple-labels legacy
   neighbor 10.0.0.9 multiple-labels
@@ -67,7 +82,7 @@ exit
 def our_lines(text):
     words = ("label-stack", "multiple-labels", " color ", "code-point", "imposition-limit",
              "redistribute", "prefix-sid", "alt-label", "alternative", "backup-path", " domain ",
-             "retention", "characteristics")
+             "retention", "characteristics", "multi-nexthop")
     return sorted(line for line in text.splitlines() if any(word in line for word in words))
 
 
@@ -136,6 +151,11 @@ def test_frr_reload(rig, configured):
     ([BGP, "address-family ipv4 transport", "network 2001:db8::/32 color 7"], "other address"),
     ([BGP, "address-family ipv4 transport", "redistribute unicast"], "no color"),
     ([BGP, "address-family ipv4 transport", "redistribute transport"], "its own source"),
+    ([BGP, "multi-nexthop SPLIT leg 1 forward share 5"], "no endpoint"),
+    ([BGP, "multi-nexthop SPLIT leg 1 push address 10.0.1.2"], "nothing to push"),
+    ([BGP, "multi-nexthop SPLIT leg 3 forward rt 7"], "Malformed"),
+    ([BGP, "multi-nexthop auto leg 1 pop-and-lookup"], "A name is"),
+    ([BGP, "bgp code-point multi-nexthop-capability 65"], "Another capability"),
 ], ids=lambda value: value[-1][:40] if isinstance(value, list) else "")
 def test_a_bad_line_is_refused_and_changes_nothing(rig, configured, lines, complaint):
     before = running(rig)

@@ -8,7 +8,7 @@ from lablib.model import TOP
 
 def test_each_row_of_the_conformance_table_has_its_test():
     sources = [*TOP.glob("tests/topotests/test_*.py"), *TOP.glob("tests/unit/test_*.c")]
-    defined = set(re.findall(r"^(?:def|static void) (\w+)\(",
+    defined = set(re.findall(r"^ *(?:def|static void) (\w+)\(",
                              "".join(file.read_text() for file in sources), re.MULTILINE))
     named = re.findall(r"`(\w+)` \|$", (TOP / "doc/conformance.md").read_text(), re.MULTILINE)
     assert named and set(named) - defined == set()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The labs of fast reroute: figure 1 of draft-smm-bess-alt-label-00."""
+"""The labs of fast reroute: figure 1 of draft-smm-bess-alt-label-00, also with MultiNexthop."""
 
 import contextlib
 import os
@@ -9,8 +9,9 @@ import pytest
 from kit.waiting import wait_equal, wait_for
 from lablib.traffic import ping
 
-WITH, WITHOUT = "fast-reroute", "fast-reroute-without-alt-labels"
-pytestmark = pytest.mark.parametrize("topology", [WITH, WITHOUT], indirect=True)
+WITHOUT = "fast-reroute-without-alt-labels"
+pytestmark = pytest.mark.parametrize("topology", ["fast-reroute", WITHOUT, "multihomed-pes"],
+                                     indirect=True)
 
 H2, NETWORK = "203.0.113.10", "203.0.113.0/24"
 BETWEEN_BORDERS = 3
@@ -22,7 +23,7 @@ def best(router):
 
 
 def has_alt_labels(topology):
-    return topology.lab.folder.name == WITH
+    return topology.lab.folder.name != WITHOUT
 
 
 def backup_label(topology, name):

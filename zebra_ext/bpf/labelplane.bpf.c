@@ -7,8 +7,9 @@
  * lp_tag, on its near end, writes the route's id into the frame, and lp_impose,
  * on its far end, pushes the labels.
  *
- * XDP cannot copy a frame. One that is to be replicated goes unchanged to the far
- * end, where lp_copy sends numbered copies through the device once more.
+ * XDP copies a frame only by broadcast. So one that is to be replicated is given a
+ * number and sent into both ends of the device. On the far end it takes the leg with
+ * that number. On the near end, lp_copy counts down and sends it into both again.
  */
 #include "zebra_ext/bpf/common.h"
 #include "zebra_ext/bpf/flow.h"
@@ -16,8 +17,12 @@
 
 #include <linux/pkt_cls.h>
 
-/* The near end of the imposition device. */
-__u32 device;
+struct {
+	__uint(type, BPF_MAP_TYPE_DEVMAP);
+	__uint(max_entries, 2);
+	__type(key, __u32);
+	__type(value, __u32);
+} device_ends SEC(".maps");
 
 static __always_inline void count(const struct lp_entry_value *entry, const struct walk *walk)
 {
@@ -54,9 +59,9 @@ static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_val
 	if (!mac)
 		return XDP_ABORTED;
 
-	*mac = (struct lp_impose_mac){ LP_IMPOSE_FAN_OUT, entry->copies + !!entry->legs,
+	*mac = (struct lp_impose_mac){ LP_IMPOSE_COPY, entry->copies + !!entry->legs,
 				       bpf_htonl(walk->id) };
-	return bpf_redirect(device, 0);
+	return bpf_redirect_map(&device_ends, 0, BPF_F_BROADCAST);
 }
 
 #define POPPED (-1)
@@ -192,8 +197,6 @@ int lp_impose(struct xdp_md *ctx)
 
 	if (!eth)
 		return XDP_DROP;
-	if (mac->kind == LP_IMPOSE_FAN_OUT)
-		return XDP_PASS;
 
 	/* Not a routed packet: the kernel's own multicast reports, say. */
 	copy = mac->kind == LP_IMPOSE_COPY ? mac->number : 0;
@@ -208,6 +211,18 @@ int lp_impose(struct xdp_md *ctx)
 	if (eth->h_proto == bpf_htons(ETH_P_MPLS_UC))
 		return switch_stack(ctx, id, copy);
 	return drop(LP_DROP_NOT_IP);
+}
+
+SEC("xdp.frags")
+int lp_copy(struct xdp_md *ctx)
+{
+	struct lp_impose_mac *mac = frame_at(ctx, 0, sizeof(*mac));
+
+	if (!mac || mac->kind != LP_IMPOSE_COPY || mac->number <= 1)
+		return XDP_DROP;
+
+	mac->number--;
+	return bpf_redirect_map(&device_ends, 0, BPF_F_BROADCAST);
 }
 
 /* 0, which no imposition has, if the route is gone. */
@@ -236,20 +251,6 @@ int lp_tag(struct __sk_buff *skb)
 	mac.id = key.tunnel_id & LP_TAG ? id_for_tag(skb, key.tunnel_id) : key.tunnel_id;
 	mac.id = bpf_htonl(mac.id);
 	return bpf_skb_store_bytes(skb, 0, &mac, sizeof(mac), 0) ? TC_ACT_SHOT : TC_ACT_OK;
-}
-
-SEC("tc")
-int lp_copy(struct __sk_buff *skb)
-{
-	struct lp_impose_mac mac;
-
-	if (bpf_skb_load_bytes(skb, 0, &mac, sizeof(mac)) || mac.kind != LP_IMPOSE_FAN_OUT)
-		return TC_ACT_OK;
-
-	for (__u32 number = 1; number <= mac.number && number <= LP_MAX_LEGS; number++)
-		if (!bpf_skb_store_bytes(skb, 0, (__u8[]){ LP_IMPOSE_COPY, number }, 2, 0))
-			bpf_clone_redirect(skb, device, 0);
-	return TC_ACT_STOLEN;
 }
 
 char LICENSE[] SEC("license") = "GPL";

@@ -10,6 +10,7 @@
  *   routes       (tag, IPv4 network) -> the id of its imposition
  *   counters     chunk -> per-CPU array of packets and bytes
  *   drops        reason -> per-CPU count
+ *   device_ends  the two ends of the imposition device
  *
  * The first six are hash maps without preallocation. They take memory as they
  * fill, and an update swaps in a whole new value, so no packet sees half of one.
@@ -159,10 +160,8 @@ struct lp_impose_mac {
 enum lp_impose_kind {
 	/* Its number is LP_IMPOSE_MAGIC. */
 	LP_IMPOSE_PLAIN = 0x02,
-	/* So many copies are to be made of it. */
-	LP_IMPOSE_FAN_OUT = 0x06,
 	/* It is the copy with that number, from 1. */
-	LP_IMPOSE_COPY = 0x0a,
+	LP_IMPOSE_COPY = 0x06,
 };
 
 #define LP_IMPOSE_MAGIC 0x4c

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The labs of appendix A of the MultiNexthop draft. test_lab_fast_reroute.py has that of A.7."""
+
+import contextlib
+import os
+import socket
+from collections import Counter
+
+import pytest
+
+from kit.waiting import wait_equal, wait_for
+from lablib.netns import open_socket
+from lablib.traffic import ping
+
+FLOWS = 10000
+SPLIT, LABELED, PROTECTED, COLORS, COPIES = (f"203.0.113.{host}0" for host in range(1, 6))
+EDGE, EXITS = [1], [2, 3, 4]
+
+
+def in_lab(name):
+    return pytest.mark.parametrize("topology", [name], indirect=True)
+
+
+def flows(topology, address, links, count=FLOWS):
+    """How many of that many UDP flows cross each link with each stack."""
+    marker, seen = os.urandom(8), Counter()
+    captures = [topology.capture(link, 0) for link in links]
+    with open_socket(topology["h1"].pid, socket.AF_INET, socket.SOCK_DGRAM) as sender:
+        for flow in range(count):
+            sender.sendto(marker, (address, 1024 + flow))
+            for number, capture in enumerate(captures * (flow % 20 == 19), 1):
+                seen.update((number, *frame.labels) for frame in capture.frames(0)
+                            if marker in frame.payload)
+    for capture in captures:
+        capture.close()
+    return seen
+
+
+def expect_split(topology, address, links, wanted):
+    wait_equal(lambda: set(flows(topology, address, links, 100)), set(wanted), 120)
+    seen = flows(topology, address, links)
+    assert {way: count * 100 / FLOWS for way, count in seen.items()} == pytest.approx(wanted, abs=2)
+    assert ping(topology["h1"], address)
+
+
+@contextlib.contextmanager
+def cut(node, interface):
+    node.ip(f"link set {interface} down")
+    try:
+        yield
+    finally:
+        node.ip(f"link set {interface} up")
+
+
+def expect_exit(topology, address, *way):
+    wait_equal(lambda: flows(topology, address, EXITS, 20), {way: 20}, 120)
+    wait_for(lambda: ping(topology["h1"], address))
+
+
+@in_lab("multi-nexthop")
+class TestOneRoute:
+    def test_ip_traffic_splits_40_30_30(self, topology):
+        expect_split(topology, SPLIT, EXITS, {(1,): 40, (2,): 30, (3,): 30})
+        assert flows(topology, SPLIT, EDGE, 20) == {(1,): 20}
+
+    def test_labeled_traffic_splits_40_30_30(self, topology):
+        wait_equal(lambda: [len(way) for way in flows(topology, LABELED, EDGE, 20)], [2], 120)
+        expect_split(topology, LABELED, EXITS, {(1, 1001): 40, (2, 1002): 30, (3, 1003): 30})
+
+    def test_the_backup_takes_over_with_bgpd_stopped(self, topology):
+        expect_exit(topology, PROTECTED, 1)
+        with topology["ingress"].frozen("bgpd"), cut(topology["ingress"], "to-x1"):
+            expect_exit(topology, PROTECTED, 2)
+        expect_exit(topology, PROTECTED, 1)
+
+    def test_colors_fall_back_in_order(self, topology):
+        expect_exit(topology, COLORS, 1, 1001)
+        with cut(topology["ingress"], "to-x1"):
+            expect_exit(topology, COLORS, 2, 1002)
+            with cut(topology["ingress"], "to-x2"):
+                expect_exit(topology, COLORS, 3)
+        expect_exit(topology, COLORS, 1, 1001)
+
+    def test_each_packet_is_replicated(self, topology):
+        expect_split(topology, COPIES, EXITS, {(1,): 100, (2,): 100})
+
+
+@in_lab("parallel-links")
+def test_parallel_links_share_one_session(topology):
+    links = [1, 2, 3]
+    expect_split(topology, SPLIT, links, {(1,): 25, (2,): 25, (3,): 50})
+    wait_for(lambda: "forwarding" in str(topology["right"].json("show bgp ipv4 198.51.100.0/24")))
+    with cut(topology["left"], "link3"):
+        wait_for(lambda: "unusable" in str(topology["right"].json("show bgp ipv4 198.51.100.0/24")))
+        expect_split(topology, SPLIT, links, {(1,): 50, (2,): 50})
+    [session] = topology["left"].json("show bgp ipv4 summary")["ipv4Unicast"]["peers"].values()
+    assert session["connectionsDropped"] == 0
