@@ -2,7 +2,6 @@
 /* The configuration commands of MultiNexthop. They edit the YANG tree, and write it out. */
 #include "bgpd_ext/multi/config.h"
 
-#include "bgpd/bgp_ecommunity.h"
 #include "bgpd/bgp_vty.h"
 
 #include "bgpd_ext/model.h"
@@ -53,13 +52,9 @@ static const char *check_name(const char *name)
 
 static const char *check_context(const char *rd, const char *rt)
 {
-	struct ecommunity *target = rt ? ecommunity_str2com(rt, ECOMMUNITY_ROUTE_TARGET, 0) : NULL;
-	bool bad_target = rt && !target;
-
-	ecommunity_free(&target);
 	if (rd && !str2prefix_rd(rd, &(struct prefix_rd){}))
 		return "Malformed route distinguisher";
-	return bad_target ? "Malformed route target" : NULL;
+	return rt && !str2prefix_rd(rt, &(struct prefix_rd){}) ? "Malformed route target" : NULL;
 }
 
 DEFPY_YANG(multi_leg, multi_leg_cmd,

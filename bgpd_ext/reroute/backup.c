@@ -106,6 +106,9 @@ void lp_legs_protect(struct lp_legs *legs, const struct bgp_path_info *best,
 	leg->tier = BACKUP_TIER;
 	if (label)
 		leg->stack = (struct lp_stack){ .depth = 1, .label = { label } };
+	/* That label is all there is to the set: its next hop is the first member. */
+	if (label && label == lp_set_backup_label(backup))
+		leg->endpoint = lp_set_of(backup->nexthop)->members[0].endpoint;
 	legs->count++;
 }
 

@@ -82,7 +82,8 @@ def measure(size: int) -> dict[str, list[float]]:
         protected = [fail_link() for _ in range(ROUNDS)]
         router.run("vtysh", "-c", "configure\nrouter bgp\naddress-family ipv4 labeled-unicast\n"
                                   "no install backup-path")
-        return {"with a backup": protected, "without": [fail_link()]}
+        gaps = {"with a backup": protected, "without": [fail_link()]}
+    return gaps
 
 
 def main() -> None:

@@ -203,7 +203,8 @@ def test_alt_labels_across_a_reflector_without_the_module(rig, changes_next_hop)
         "bgp route-reflector allow-outbound-policy",
         *(f"neighbor {peer} remote-as 65000" for peer in ("10.0.2.1", B[1])),
         "neighbor 10.0.2.1 timers connect 1", "address-family ipv4 labeled-unicast",
-        *(f"neighbor {peer} {line}" for peer in ("10.0.2.1", B[1]) for line in ("activate", CLIENT)),
+        *(f"neighbor {peer} {line}" for peer in ("10.0.2.1", B[1])
+          for line in ("activate", CLIENT)),
         "neighbor 10.0.2.1 route-map SELF out" if changes_next_hop else "", ""]))
     rig.configure(BGP, f"neighbor {address} remote-as 65000", f"neighbor {address} passive",
                   undo=[BGP, f"no neighbor {address}"])

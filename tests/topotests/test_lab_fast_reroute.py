@@ -6,7 +6,7 @@ import os
 
 import pytest
 
-from kit.waiting import wait_equal, wait_for
+from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.traffic import ping
 
 WITHOUT = "fast-reroute-without-alt-labels"
@@ -27,7 +27,8 @@ def has_alt_labels(topology):
 
 
 def backup_label(topology, name):
-    return best(topology[name]).get("extraDomainLabel" if has_alt_labels(topology) else "localLabel")
+    key = "extraDomainLabel" if has_alt_labels(topology) else "localLabel"
+    return best(topology[name]).get(key)
 
 
 def settle(topology):
@@ -41,7 +42,7 @@ def settle(topology):
 
     wait_for(lambda: settled("br1", "br2") and settled("br2", "br1") and topology.ping_stacks(
         "h1", H2, 0) == [[], [best(topology["br1"])["localLabel"]], None, None, [3000], None, []],
-        120)
+        2 * PATIENCE)
 
 
 @contextlib.contextmanager
@@ -56,14 +57,15 @@ def cut(topology, *borders):
 
 
 def test_the_updates_stop(topology):
-    """Each network takes two steps with the extension, and a few more until its label is its own."""
+    """A network takes two steps with the extension, and a few more until its label is its own."""
     settle(topology)
     br1 = topology["br1"]
     for _ in range(20):
         assert ping(topology["h1"], H2)
     statistics = br1.json("show bgp neighbors 10.0.12.2")["10.0.12.2"]["messageStats"]
     networks, end_of_rib = 2, 1
-    assert statistics["updatesSent"] <= networks * (2 if has_alt_labels(topology) else 4) + end_of_rib
+    steps = 2 if has_alt_labels(topology) else 4
+    assert statistics["updatesSent"] <= networks * steps + end_of_rib
 
 
 def test_one_cut_moves_traffic_through_the_other_border(topology):

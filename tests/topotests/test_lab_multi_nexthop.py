@@ -37,7 +37,7 @@ def flows(topology, address, links, count=FLOWS):
 
 
 def expect_split(topology, address, links, wanted):
-    wait_equal(lambda: set(flows(topology, address, links, 100)), set(wanted), 120)
+    wait_equal(lambda: set(flows(topology, address, links, 100)), set(wanted))
     seen = flows(topology, address, links)
     assert {way: count * 100 / FLOWS for way, count in seen.items()} == pytest.approx(wanted, abs=2)
     assert ping(topology["h1"], address)
@@ -53,7 +53,7 @@ def cut(node, interface):
 
 
 def expect_exit(topology, address, *way):
-    wait_equal(lambda: flows(topology, address, EXITS, 20), {way: 20}, 120)
+    wait_equal(lambda: flows(topology, address, EXITS, 20), {way: 20})
     wait_for(lambda: ping(topology["h1"], address))
 
 
@@ -64,7 +64,7 @@ class TestOneRoute:
         assert flows(topology, SPLIT, EDGE, 20) == {(1,): 20}
 
     def test_labeled_traffic_splits_40_30_30(self, topology):
-        wait_equal(lambda: [len(way) for way in flows(topology, LABELED, EDGE, 20)], [2], 120)
+        wait_equal(lambda: [len(way) for way in flows(topology, LABELED, EDGE, 20)], [2])
         expect_split(topology, LABELED, EXITS, {(1, 1001): 40, (2, 1002): 30, (3, 1003): 30})
 
     def test_the_backup_takes_over_with_bgpd_stopped(self, topology):
@@ -90,7 +90,7 @@ def test_parallel_links_share_one_session(topology):
     links = [1, 2, 3]
     expect_split(topology, SPLIT, links, {(1,): 25, (2,): 25, (3,): 50})
     wait_for(lambda: "forwarding" in str(topology["right"].json("show bgp ipv4 198.51.100.0/24")))
-    with cut(topology["left"], "link3"):
+    with cut(topology["left"], "link3"), cut(topology["right"], "link3"):
         wait_for(lambda: "unusable" in str(topology["right"].json("show bgp ipv4 198.51.100.0/24")))
         expect_split(topology, SPLIT, links, {(1,): 50, (2,): 50})
     [session] = topology["left"].json("show bgp ipv4 summary")["ipv4Unicast"]["peers"].values()

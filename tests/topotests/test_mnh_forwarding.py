@@ -109,7 +109,8 @@ def test_preferences_and_then_the_backup_take_over(rig, family):
     for host in 1, 2:
         rig.set(f"ip route 192.0.2.1{host}/32 {B[1]}")
     route = Route(rig, family, backup(leg(C[1], labels(300))), primary(
-        leg("192.0.2.12", labels(200), preference=20), leg("192.0.2.11", labels(100), preference=10)))
+        leg("192.0.2.12", labels(200), preference=20),
+        leg("192.0.2.11", labels(100), preference=10)))
     route.expect(rig.b, [100])
     assert route.legs("state") == ["standby", "standby", "forwarding"]
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
@@ -153,7 +154,8 @@ def test_a_lookup(rig, lookup):
 
 
 def test_an_unknown_context_is_unusable(rig):
-    route = Route(rig, VPN4, primary(leg(mnh.context_rd(1, 1)), leg(C[1], preference=1)), stack=[50])
+    route = Route(rig, VPN4, primary(leg(mnh.context_rd(1, 1)), leg(C[1], preference=1)),
+                  stack=[50])
     route.expect(rig.c, [50])
     assert "no instance" in route.legs("reason")[0]
 
@@ -170,7 +172,8 @@ def test_a_label_as_the_endpoint(rig):
 
 
 @pytest.mark.parametrize("asn, flags, usable", [
-    (65000, 0, True), (65000, mnh.SINGLE_HOP, False), (65001, 0, False), (65001, mnh.MULTIHOP, True),
+    (65000, 0, True), (65000, mnh.SINGLE_HOP, False),
+    (65001, 0, False), (65001, mnh.MULTIHOP, True),
     (65001, mnh.MULTIHOP | mnh.SINGLE_HOP, True)])
 def test_proximity(rig, asn, flags, usable):
     rig.set(f"ip route 192.0.2.9/32 {C[1]}")

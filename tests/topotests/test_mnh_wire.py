@@ -190,7 +190,7 @@ def test_paths_that_differ_only_in_it_are_two_for_add_path(rig):
     for path_id, tlv in tlvs.items():
         sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [3], path_id), FAR[1], 300 - path_id,
                         mnh.attribute(LU4, FAR[1], tlv))
-    wait_equal(lambda: {each.attributes[mnh.CODE] for each in client.paths(LU4, PREFIX[1]).values()},
+    wait_equal(lambda: {got.attributes[mnh.CODE] for got in client.paths(LU4, PREFIX[1]).values()},
                {mnh.value(LU4, FAR[1], tlv) for tlv in tlvs.values()})
 
     # So one can back up the other.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The NHC attribute and the Alt-Label characteristic, against octets written by hand. */
+/* The NHC attribute and the Alt-Label characteristic, against octets from the specification. */
 #include "tests/unit/unit.h"
 
 #include "codec/nhc.h"

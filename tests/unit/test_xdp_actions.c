@@ -52,6 +52,19 @@ static void swap_and_push(void **state)
 	assert_sent("0006400a 00011105 ee", "8847 03e81009 03e82009 03e83009 00011105 ee");
 }
 
+static void a_leg_marks_the_outermost_header(void **state)
+{
+	struct lp_leg_value swaps = leg_to(1, "200"), pops = leg_to(1, "");
+
+	swaps.dscp = pops.dscp = LP_DSCP_SET | 46;
+	add_label(100, swaps);
+	add_label(101, pops);
+	assert_sent("0006410a" IPV4_64, "8847 000c8b09" IPV4_64);
+	assert_sent("0006500a 00011105 ee", "8847 00011b05 ee");
+	assert_sent("0006510a" IPV4_9,
+		    "0800 45b8001c 00000000 09114ae3 c6336401 cb007101 04000500 00080000");
+}
+
 static void push_sixteen(void **state)
 {
 	add_label(100, leg_to(1, "16/17/18/19/20/21/22/23/24/25/26/27/28/29/30/31"));
@@ -194,7 +207,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		xdp_test(swap),
 		xdp_test(swap_and_push),
-		xdp_test(push_sixteen),
+		xdp_test(a_leg_marks_the_outermost_header), xdp_test(push_sixteen),
 		xdp_test(penultimate_hop_pop),
 		xdp_test(a_pop_never_raises_the_ttl),
 		xdp_test(pop_and_look_up),
