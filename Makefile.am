@@ -28,6 +28,7 @@ EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap doc labs patches setup.cfg 
 dist_yang_DATA = \
 	yang/frr-labelplane.yang \
 	yang/frr-labelplane-multi-nexthop.yang \
+	yang/frr-labelplane-namespace.yang \
 	yang/frr-labelplane-reroute.yang \
 	yang/frr-labelplane-transport.yang
 

@@ -60,6 +60,13 @@ static struct log_ref errors[] = {
 			"The log line names the cause. \"show bgp neighbors\" counts each kind.",
 	},
 	{
+		.code = EC_LP_NAMESPACE,
+		.title = "MPLS namespaces forward nothing",
+		.description =
+			"Only zebra's module has private label tables. Their routes are still reflected and mirrored.",
+		.suggestion = "Start zebra with -M labelplane.",
+	},
+	{
 		.code = END_FERR,
 	},
 };

@@ -13,6 +13,7 @@ enum lp_bgpd_error {
 	EC_LP_TRANSPORT,
 	EC_LP_NHC,
 	EC_LP_MNH,
+	EC_LP_NAMESPACE,
 };
 
 void lp_errors_init(void);

@@ -47,3 +47,13 @@ json_object *lp_stack_json(const struct lp_stack *stack)
 		json_object_array_add(json, json_object_new_int64(stack->label[i]));
 	return json;
 }
+
+struct ipaddr lp_ipaddr_of(const struct prefix *address)
+{
+	struct ipaddr result = {};
+
+	if (address->family)
+		result.ipa_type = address->family == AF_INET ? IPADDR_V4 : IPADDR_V6;
+	memcpy(&result.ip, &address->u, prefix_blen(address));
+	return result;
+}

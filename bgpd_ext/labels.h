@@ -16,6 +16,9 @@ struct lp_stack lp_stack_from_bgpd(const mpls_label_t *labels, unsigned int coun
 /* The labels that a path came with. */
 struct lp_stack lp_path_stack(const struct bgp_path_info *path);
 
+/* None for a prefix without a family. */
+struct ipaddr lp_ipaddr_of(const struct prefix *address);
+
 json_object *lp_stack_json(const struct lp_stack *stack);
 
 #endif

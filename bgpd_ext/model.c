@@ -10,7 +10,15 @@ const struct lyd_node *lp_node_from(const struct lyd_node *node, const char *nam
 
 const char *lp_leaf(const struct lyd_node *node, const char *leaf)
 {
-	return yang_dnode_exists(node, leaf) ? yang_dnode_get_string(node, "%s", leaf) : NULL;
+	const struct lyd_node *child;
+
+	/* An XPath is slow, and a tree of namespaces can be large. */
+	if (strpbrk(leaf, "/."))
+		return yang_dnode_exists(node, leaf) ? yang_dnode_get_string(node, "%s", leaf)
+						     : NULL;
+
+	child = lp_node_from(lyd_child(node), leaf);
+	return child ? lyd_get_value(child) : NULL;
 }
 
 void lp_model_init(const char *root)
@@ -79,6 +87,23 @@ bool lp_in_default_instance(struct vty *vty)
 	return false;
 }
 
+void lp_write_line(struct vty *vty, const struct lyd_node *node, const struct lp_line *line)
+{
+	if (node->schema->nodetype == LYS_LEAF && yang_dnode_is_default(node, NULL))
+		return;
+
+	vty_out(vty, "%s", line->start);
+	for (size_t i = 0; i < array_size(line->parts) && line->parts[i].leaf; i++) {
+		const char *leaf = line->parts[i].leaf, *value = lp_leaf(node, leaf);
+
+		/* Neither a metric nor a color of 0 is written. */
+		if (value && !(strmatch(value, "0") &&
+			       (strmatch(leaf, "metric") || strmatch(leaf, "color"))))
+			vty_out(vty, "%s%s%s", line->parts[i].word, *value ? " " : "", value);
+	}
+	vty_out(vty, "\n");
+}
+
 struct writer {
 	struct vty *vty;
 	const struct lp_line *line;
@@ -87,22 +112,8 @@ struct writer {
 static int write_line(const struct lyd_node *node, void *context)
 {
 	const struct writer *writer = context;
-	const struct lp_line *line = writer->line;
 
-	if (node->schema->nodetype == LYS_LEAF && yang_dnode_is_default(node, NULL))
-		return YANG_ITER_CONTINUE;
-
-	vty_out(writer->vty, "%s", line->start);
-	for (size_t i = 0; i < array_size(line->parts) && line->parts[i].leaf; i++) {
-		const char *leaf = line->parts[i].leaf, *value = lp_leaf(node, leaf);
-
-		/* Neither a metric nor a color of 0 is written. */
-		if (value && !(strmatch(value, "0") &&
-			       (strmatch(leaf, "metric") || strmatch(leaf, "color"))))
-			vty_out(writer->vty, "%s%s%s", line->parts[i].word, *value ? " " : "",
-				value);
-	}
-	vty_out(writer->vty, "\n");
+	lp_write_line(writer->vty, node, writer->line);
 	return YANG_ITER_CONTINUE;
 }
 

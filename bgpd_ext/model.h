@@ -30,6 +30,7 @@ const char *lp_model_family(afi_t afi, safi_t safi);
 const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi);
 
 /* For commands. */
+#define LP_BAD_NAME "A name is a letter and then letters, digits, \"_\", \".\" or \"-\""
 bool lp_is_name(const char *word);
 int lp_refuse(struct vty *vty, const char *why);
 void lp_put_leaf(struct vty *vty, const char *leaf, const char *value);
@@ -48,6 +49,7 @@ struct lp_line {
 	} parts[18];
 };
 
+void lp_write_line(struct vty *vty, const struct lyd_node *node, const struct lp_line *line);
 void lp_write_lines(struct vty *vty, const char *base, const struct lp_line *lines, size_t count);
 
 #endif

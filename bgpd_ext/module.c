@@ -14,6 +14,7 @@
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/multi/multi.h"
+#include "bgpd_ext/namespace/namespace.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/reroute/reroute.h"
 #include "bgpd_ext/routemap.h"
@@ -40,6 +41,7 @@ static int late_init(struct event_loop *loop)
 	lp_transport_init();
 	lp_reroute_init();
 	lp_multi_init();
+	lp_namespace_init();
 	return 0;
 }
 
@@ -54,6 +56,7 @@ static int init(void)
 	nb_module_add(&lp_transport_yang_info);
 	nb_module_add(&lp_reroute_yang_info);
 	nb_module_add(&lp_multi_yang_info);
+	nb_module_add(&lp_namespace_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;
 }
@@ -61,5 +64,5 @@ static int init(void)
 FRR_MODULE_SETUP(
 		.name = "labelplane", .version = LABELPLANE_VERSION,
 		.description =
-			"Labeled BGP: label stacks, colored transport, fast reroute and MultiNexthop",
+			"Labeled BGP: label stacks, colored transport, fast reroute, MultiNexthop, namespaces",
 		.init = init);

@@ -6,6 +6,7 @@
 #include "bgpd_ext/core.h"
 
 #include "bgpd_ext/multi/state.h"
+#include "bgpd_ext/namespace/state.h"
 #include "bgpd_ext/reroute/state.h"
 #include "bgpd_ext/stacks/state.h"
 #include "include/ratelimit.h"
@@ -18,6 +19,7 @@ struct lp_peer {
 	struct lp_stacks_peer stacks;
 	struct lp_reroute_peer reroute;
 	struct lp_multi_peer multi;
+	struct lp_tie tie;
 };
 
 /* What neighbors must have in common, beyond bgpd's own settings, to share UPDATEs. */
@@ -29,10 +31,12 @@ union lp_update_key {
 		uint32_t ipv6_session : 1;
 		uint32_t no_alt_labels : 1;
 		uint32_t multi : 1;
+		/* Private labels go without a label field. */
+		uint32_t bare : 1;
 		/* serial stands for our address on the session. */
 		uint32_t by_local_address : 1;
 		/* For a neighbor that must have its own. */
-		uint32_t serial : 23;
+		uint32_t serial : 22;
 		/* For those that may get extra-domain labels. */
 		uint32_t domain;
 	};

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/routemap.h"
 
+#include "bgpd_ext/model.h"
+
 #define MATCH(name) "/frr-route-map:lib/route-map/entry/match-condition" LP_MATCH_NODE(name)
 #define SET(name)   "/frr-route-map:lib/route-map/entry/set-action" LP_SET_NODE(name)
 
@@ -25,6 +27,43 @@ void lp_add_set(const struct lyd_node *node, const struct route_map_rule_cmd *ru
 	context->rhc_rule = rule->str;
 	context->rhc_event = RMAP_EVENT_SET_DELETED;
 	route_map_add_set(context->rhc_rmi, rule->str, text);
+}
+
+const char *lp_range_text(const struct lyd_node *node, char *text, size_t size)
+{
+	const char *least = yang_dnode_get_string(node, "minimum");
+
+	if (!yang_dnode_exists(node, "maximum"))
+		return least;
+
+	snprintf(text, size, "%s to %s", least, yang_dnode_get_string(node, "maximum"));
+	return text;
+}
+
+void *lp_range_compile(const char *text)
+{
+	struct lp_range *range = XMALLOC(MTYPE_ROUTE_MAP_COMPILED, sizeof(*range));
+
+	range->least = strtoul(text, NULL, 10);
+	range->most = strtoul(strrchr(text, ' ') ?: text, NULL, 10);
+	return range;
+}
+
+int lp_put_range(struct vty *vty, const char *name, const char *least, const char *most)
+{
+	char condition[128], leaf[XPATH_MAXLEN];
+
+	if (most && strtoul(most, NULL, 10) < strtoul(least, NULL, 10))
+		return lp_refuse(vty, "The range ends below its start");
+
+	snprintf(condition, sizeof(condition),
+		 "./match-condition[condition='frr-labelplane:match-%s']", name);
+	nb_cli_enqueue_change(vty, condition, NB_OP_CREATE, NULL);
+	snprintf(leaf, sizeof(leaf), "%s" LP_MATCH_NODE("%s/minimum"), condition, name);
+	lp_put_leaf(vty, leaf, least);
+	snprintf(leaf, sizeof(leaf), "%s" LP_MATCH_NODE("%s/maximum"), condition, name);
+	lp_put_leaf(vty, leaf, most);
+	return nb_cli_apply_changes(vty, NULL);
 }
 
 void lp_rule_free(void *rule)
@@ -75,6 +114,23 @@ const struct frr_yang_module_info lp_yang_info = {
 		},
 		{
 			.xpath = MATCH("label-stack-depth/maximum"),
+			.cbs = { .modify = part_modify, .destroy = part_destroy },
+		},
+		{
+			.xpath = MATCH("private-label"),
+			.cbs = {
+				.create = part_create,
+				.destroy = lib_route_map_entry_match_destroy,
+				.apply_finish = lp_match_private_apply,
+				.cli_show = lp_match_private_show,
+			},
+		},
+		{
+			.xpath = MATCH("private-label/minimum"),
+			.cbs = { .modify = part_modify },
+		},
+		{
+			.xpath = MATCH("private-label/maximum"),
 			.cbs = { .modify = part_modify, .destroy = part_destroy },
 		},
 		{

@@ -20,6 +20,16 @@ void lp_add_match(const struct lyd_node *node, const struct route_map_rule_cmd *
 void lp_add_set(const struct lyd_node *node, const struct route_map_rule_cmd *rule,
 		const char *text);
 
+struct lp_range {
+	unsigned long least, most;
+};
+
+/* For a clause with a minimum and perhaps a maximum: its text, and from that its rule. */
+const char *lp_range_text(const struct lyd_node *node, char *text, size_t size);
+void *lp_range_compile(const char *text);
+/* The command of such a clause. most may be NULL. */
+int lp_put_range(struct vty *vty, const char *name, const char *least, const char *most);
+
 /* For a rule of MTYPE_ROUTE_MAP_COMPILED. */
 void lp_rule_free(void *rule);
 
@@ -34,6 +44,10 @@ int lp_set_multi_modify(struct nb_cb_modify_args *args);
 void lp_set_multi_show(struct vty *vty, const struct lyd_node *node, bool defaults);
 int lp_match_multi_modify(struct nb_cb_modify_args *args);
 void lp_match_multi_show(struct vty *vty, const struct lyd_node *node, bool defaults);
+
+/* namespace/routemap.c */
+void lp_match_private_apply(struct nb_cb_apply_finish_args *args);
+void lp_match_private_show(struct vty *vty, const struct lyd_node *node, bool defaults);
 
 /* reroute/routemap.c */
 int lp_set_alt_label_create(struct nb_cb_create_args *args);

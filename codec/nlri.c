@@ -80,6 +80,8 @@ static enum lp_nlri_error read_destination(struct frame *frame, const struct lp_
 	    !lp_cursor_bytes(&frame->body, octets(nlri->prefix_bits), nlri->prefix))
 		return LP_NLRI_TOO_SHORT;
 
+	if (layout->private_label && nlri->prefix_bits > LP_LABEL_BITS)
+		nlri->prefix_bits = LP_LABEL_BITS;
 	if (nlri->prefix_bits % 8)
 		nlri->prefix[nlri->prefix_bits / 8] &= 0xff00 >> nlri->prefix_bits % 8;
 	return LP_NLRI_OK;
@@ -109,6 +111,18 @@ static enum lp_nlri_error read_stack(struct frame frame, const struct lp_nlri_la
 	return read_destination(&frame, layout, nlri);
 }
 
+static bool is_bare(const struct frame *frame, const struct lp_nlri_layout *layout)
+{
+	return layout->private_label && !layout->key_size && frame->bits <= LP_FIELD_BITS;
+}
+
+static enum lp_nlri_error read_bare(struct frame frame, const struct lp_nlri_layout *layout,
+				    struct lp_nlri *nlri)
+{
+	*nlri = (struct lp_nlri){ .path_id = frame.path_id };
+	return read_destination(&frame, layout, nlri);
+}
+
 /* One label, unless only a stack makes the prefix short enough. */
 static enum lp_nlri_error
 read_single_or_stack(struct frame frame, const struct lp_nlri_layout *layout, struct lp_nlri *nlri)
@@ -130,6 +144,11 @@ enum lp_nlri_error lp_nlri_read_announced(struct lp_cursor *cursor,
 
 	if (!read_frame(cursor, format, &frame))
 		return LP_NLRI_OVERRUN;
+	if (is_bare(&frame, &format->layout)) {
+		error = read_bare(frame, &format->layout, nlri);
+		nlri->stack = (struct lp_stack){ 1, { LP_LABEL_IMPLICIT_NULL } };
+		return error;
+	}
 	if (format->reading == LP_READ_SINGLE)
 		return read_single_or_stack(frame, &format->layout, nlri);
 
@@ -154,6 +173,8 @@ enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
 	*ambiguous = false;
 	if (!read_frame(cursor, format, &frame))
 		return LP_NLRI_OVERRUN;
+	if (is_bare(&frame, &format->layout))
+		return read_bare(frame, &format->layout, nlri);
 
 	error = read_single_or_stack(frame, &format->layout, nlri);
 	if (error != LP_NLRI_OK)
@@ -169,18 +190,23 @@ enum lp_nlri_error lp_nlri_read_withdrawn(struct lp_cursor *cursor,
 	return LP_NLRI_OK;
 }
 
+static unsigned int written_bits(const struct lp_nlri_layout *layout, unsigned int prefix_bits)
+{
+	return key_bits(layout) + (layout->private_label ? LP_FIELD_BITS : prefix_bits);
+}
+
 unsigned int lp_nlri_max_depth(const struct lp_nlri_layout *layout, unsigned int prefix_bits)
 {
 	if (layout->long_length)
 		return LP_STACK_MAX;
-	return (SHORT_LENGTH_MAX - key_bits(layout) - prefix_bits) / LP_FIELD_BITS;
+	return (SHORT_LENGTH_MAX - written_bits(layout, prefix_bits)) / LP_FIELD_BITS;
 }
 
 size_t lp_nlri_write(uint8_t out[LP_NLRI_MAX_SIZE], const struct lp_nlri_layout *layout,
 		     const struct lp_nlri *nlri)
 {
-	unsigned int fields = nlri->stack.depth ? nlri->stack.depth : 1;
-	unsigned int bits = fields * LP_FIELD_BITS + key_bits(layout) + nlri->prefix_bits;
+	unsigned int fields = layout->bare ? 0 : nlri->stack.depth ?: 1;
+	unsigned int bits = fields * LP_FIELD_BITS + written_bits(layout, nlri->prefix_bits);
 	uint8_t *next = out;
 
 	if (fields > lp_nlri_max_depth(layout, nlri->prefix_bits))
@@ -191,13 +217,16 @@ size_t lp_nlri_write(uint8_t out[LP_NLRI_MAX_SIZE], const struct lp_nlri_layout 
 	else
 		next = lp_put_number(next, 1, bits);
 
-	if (nlri->stack.depth)
+	if (fields && nlri->stack.depth)
 		next = lp_stack_write(next, &nlri->stack);
-	else
+	else if (fields)
 		next = lp_put_number(next, LP_FIELD_SIZE, LP_FIELD_WITHDRAWN);
 
 	memcpy(next, nlri->key + LP_RD_SIZE - layout->key_size, layout->key_size);
 	next += layout->key_size;
 	memcpy(next, nlri->prefix, octets(nlri->prefix_bits));
-	return next + octets(nlri->prefix_bits) - out;
+	next += octets(nlri->prefix_bits);
+	if (layout->private_label)
+		next[-1] |= LP_FIELD_BOTTOM;
+	return next - out;
 }

@@ -13,6 +13,7 @@
 
 #define LP_RD_SIZE    8
 #define LP_COLOR_SIZE 4
+#define LP_LABEL_BITS 20
 /* Without the path id. The first is for a length of one octet. */
 #define LP_NLRI_SHORT_SIZE 33
 #define LP_NLRI_MAX_SIZE   (2 + LP_STACK_MAX * LP_FIELD_SIZE + LP_RD_SIZE + 16)
@@ -22,6 +23,10 @@ struct lp_nlri_layout {
 	uint8_t address_bits;
 	/* From 240 bits on, the length is two octets that begin with 0xf. */
 	bool long_length;
+	/* The prefix is a private label. It is read as 20 bits, and written as a field. */
+	bool private_label;
+	/* For writing that without a key: the label field is left out. Both forms are read. */
+	bool bare;
 };
 
 enum lp_reading {

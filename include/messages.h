@@ -23,6 +23,12 @@ enum lp_message_type {
 	/* bgpd to zebra */
 	LP_MESSAGE_GATE_CLOSED,
 	LP_MESSAGE_WATCH_LABEL,
+	/* For namespaces: bgpd to zebra, and then zebra to bgpd */
+	LP_MESSAGE_NAMESPACE,
+	LP_MESSAGE_PRIVATE_LABELS,
+	LP_MESSAGE_PRIVATE_STATUS,
+	LP_MESSAGE_RETRY,
+	LP_MESSAGE_CONFINED,
 };
 
 /* False unless the message has exactly that size. */
@@ -37,11 +43,23 @@ static inline bool lp_read_payload(struct stream *s, void *payload, size_t size)
 
 #define LP_GATE_BITS 24
 
+/* How a hop without a gateway leads into a label table. */
+enum lp_crossing {
+	LP_NO_CROSSING,
+	/* Pop, and look up the next label there. */
+	LP_ENTER,
+	/* Look up the same label there. */
+	LP_ALIAS,
+	/* Enter if there is a next label. Else look up the same one in the global table. */
+	LP_GUARD,
+};
+
 /* The cookie of a ZAPI nexthop: what ZAPI has no words for. */
 union lp_cookie {
 	uint64_t value;
 	struct {
-		/* Shared by all that lead to one BGP next hop, or 0. */
+		/* Shared by all that lead to one BGP next hop, or 0. With a crossing, the
+		 * number of the namespace, or 0 for the global table. */
 		uint32_t gate : LP_GATE_BITS;
 		/* Those of the lowest tier that has a live one forward. */
 		uint32_t tier : 8;
@@ -55,8 +73,11 @@ union lp_cookie {
 		uint16_t entropy : 1;
 		uint16_t sets_dscp : 1;
 		uint16_t dscp : 6;
+		uint16_t crossing : 2;
 		/* Within bgpd: what is sent over it goes without labels of its own. */
 		uint16_t drops_inner : 1;
+		/* The same for just a private label. */
+		uint16_t drops_private : 1;
 	};
 };
 
@@ -130,5 +151,80 @@ static inline bool lp_read_policy(struct stream *s, struct lp_policy *policy)
 	stream_get(policy, s, size);
 	return size == lp_policy_size(policy->count);
 }
+
+#define LP_NAME_SIZE	  64
+#define LP_MAX_NAMESPACES 8192
+/* The most octets in a message that has a list. */
+#define LP_BATCH_SIZE 16000
+
+/* It comes ahead of whatever has its number. Without a name, it is gone with its labels. */
+struct lp_namespace_facts {
+	uint32_t number;
+	char name[LP_NAME_SIZE];
+	/* For zebra to show. Each may be empty. */
+	char rd[32];
+	struct ipaddr context_next_hop;
+	uint32_t context_label;
+};
+
+/* LP_MESSAGE_PRIVATE_LABELS is a list of these, each followed by its hops. With none it is gone. */
+struct lp_private_label {
+	uint32_t namespace, label, count;
+};
+
+struct lp_private_hop {
+	union lp_cookie cookie;
+	int32_t ifindex;
+	struct ipaddr gateway;
+	uint32_t depth;
+	/* Only depth of them are sent. */
+	uint32_t labels[MPLS_MAX_LABELS];
+};
+
+static inline bool lp_read_private_label(struct stream *s, struct lp_private_label *label,
+					 struct lp_private_hop hops[MULTIPATH_NUM])
+{
+	const size_t head = offsetof(struct lp_private_hop, labels);
+
+	if (STREAM_READABLE(s) < sizeof(*label))
+		return false;
+
+	stream_get(label, s, sizeof(*label));
+	if (label->count > MULTIPATH_NUM || label->label > MPLS_LABEL_MAX)
+		return false;
+
+	for (struct lp_private_hop *hop = hops; hop < hops + label->count; hop++) {
+		if (STREAM_READABLE(s) < head)
+			return false;
+		stream_get(hop, s, head);
+		if (hop->depth > MPLS_MAX_LABELS ||
+		    STREAM_READABLE(s) < hop->depth * sizeof(hop->labels[0]))
+			return false;
+		stream_get(hop->labels, s, hop->depth * sizeof(hop->labels[0]));
+	}
+	return true;
+}
+
+enum lp_private_state {
+	LP_UNCONFIRMED,
+	LP_INSTALLED,
+	/* zebra keeps no such label. It sends LP_MESSAGE_RETRY when it might take it. */
+	LP_TABLE_FULL,
+	LP_REFUSED,
+};
+
+#define LP_TABLE_FULL_TEXT \
+	"the table is full; raise max-entries, as in zebra -M labelplane:max-entries=N"
+
+/* LP_MESSAGE_PRIVATE_STATUS is a list of these: the answer for each label with hops. */
+struct lp_private_status {
+	uint32_t namespace, label, state;
+};
+
+/* That interface leads into that namespace, or without a name into none. */
+struct lp_confined {
+	int32_t ifindex;
+	char name[LP_NAME_SIZE];
+};
 
 #endif

@@ -21,7 +21,8 @@ void lp_tell_bgpd(enum lp_message_type type, const void *payload, size_t size)
 	stream_putl(s, type);
 	/* No flags, and no client as the source. */
 	stream_put(s, NULL, OPAQUE_HEADER_SIZE - sizeof(uint32_t));
-	stream_put(s, payload, size);
+	if (size)
+		stream_put(s, payload, size);
 	stream_putw_at(s, 0, stream_get_endp(s));
 	zserv_send_message(client, s);
 }

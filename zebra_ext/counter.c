@@ -95,6 +95,49 @@ void lp_drops_clear(void)
 		clear(lp_dataplane.map.drops, reason);
 }
 
+static bool same_offense(const struct lp_offender *a, const struct lp_offender *b)
+{
+	return a->label == b->label && a->ifindex == b->ifindex && a->reason == b->reason;
+}
+
+/* Each offense keeps one place, by its latest time. */
+static void rank_offender(struct lp_offender *ranks, struct lp_offender offender)
+{
+	struct lp_offender *place = ranks;
+
+	while (place < ranks + LP_OFFENDERS - 1 && place->time && !same_offense(place, &offender))
+		place++;
+	if (place->time >= offender.time)
+		return;
+
+	for (; place > ranks && place[-1].time < offender.time; place--)
+		*place = place[-1];
+	*place = offender;
+}
+
+struct lp_space_drops lp_space_drops_read(uint32_t space)
+{
+	struct lp_space_drops *each = XCALLOC(MTYPE_TMP, cpus * sizeof(*each)), sum = {};
+
+	bpf_map_lookup_elem(lp_dataplane.map.space_drops, &space, each);
+	for (int cpu = 0; cpu < cpus; cpu++) {
+		for (int reason = 0; reason < LP_DROP_COUNT; reason++)
+			sum.count[reason] += each[cpu].count[reason];
+		for (int i = 0; i < LP_OFFENDERS; i++)
+			rank_offender(sum.offenders, each[cpu].offenders[i]);
+	}
+	XFREE(MTYPE_TMP, each);
+	return sum;
+}
+
+void lp_space_drops_clear(uint32_t space)
+{
+	struct lp_space_drops *zeros = XCALLOC(MTYPE_TMP, cpus * sizeof(*zeros));
+
+	bpf_map_update_elem(lp_dataplane.map.space_drops, &space, zeros, BPF_ANY);
+	XFREE(MTYPE_TMP, zeros);
+}
+
 void lp_counters_start(void)
 {
 	/* Loading the programs has already failed if this does. */

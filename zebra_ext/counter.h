@@ -17,6 +17,10 @@ void lp_counter_clear(uint32_t counter);
 uint64_t lp_drops_read(enum lp_drop reason);
 void lp_drops_clear(void);
 
+/* The sum over all CPUs. Its offenders are in order, the latest first. */
+struct lp_space_drops lp_space_drops_read(uint32_t space);
+void lp_space_drops_clear(uint32_t space);
+
 void lp_counters_start(void);
 void lp_counters_finish(void);
 

@@ -77,15 +77,10 @@ static int load(void)
 
 bool lp_dataplane_load(void)
 {
-	struct bpf_prog_info info = {};
-	uint32_t size = sizeof(info);
 	int error;
 
 	libbpf_set_print(libbpf_message);
 	error = load();
-	if (!error)
-		error = bpf_obj_get_info_by_fd(bpf_program__fd(skeleton->progs.lp_switch), &info,
-					       &size);
 	if (error) {
 		lp_dataplane_fail(
 			"load the XDP programs", error,
@@ -101,13 +96,15 @@ bool lp_dataplane_load(void)
 	lp_dataplane.map.routes = bpf_map__fd(skeleton->maps.routes);
 	lp_dataplane.map.counters = bpf_map__fd(skeleton->maps.counters);
 	lp_dataplane.map.drops = bpf_map__fd(skeleton->maps.drops);
+	lp_dataplane.map.space_drops = bpf_map__fd(skeleton->maps.space_drops);
 	lp_dataplane.map.punts = bpf_map__fd(skeleton->maps.punts);
 	lp_dataplane.map.device_ends = bpf_map__fd(skeleton->maps.device_ends);
 	lp_dataplane.program.label_switch = bpf_program__fd(skeleton->progs.lp_switch);
+	lp_dataplane.program.confined = bpf_program__fd(skeleton->progs.lp_confined);
+	lp_dataplane.program.closed = bpf_program__fd(skeleton->progs.lp_closed);
 	lp_dataplane.program.impose = bpf_program__fd(skeleton->progs.lp_impose);
 	lp_dataplane.program.tag = bpf_program__fd(skeleton->progs.lp_tag);
 	lp_dataplane.program.copy = bpf_program__fd(skeleton->progs.lp_copy);
-	lp_dataplane.switch_id = info.id;
 	lp_dataplane.error[0] = '\0';
 	return true;
 }

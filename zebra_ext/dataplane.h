@@ -38,13 +38,12 @@ struct lp_dataplane {
 	bool kernel_has_seg6;
 
 	struct {
-		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops, punts,
-			device_ends;
+		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops,
+			space_drops, punts, device_ends;
 	} map;
 	struct {
-		int label_switch, impose, tag, copy;
+		int label_switch, confined, closed, impose, tag, copy;
 	} program;
-	uint32_t switch_id;
 };
 
 extern struct lp_dataplane lp_dataplane;

@@ -19,6 +19,8 @@ static int entry_cmp(const struct lp_entry *a, const struct lp_entry *b)
 
 DECLARE_RBTREE_UNIQ(lp_entries, struct lp_entry, item, entry_cmp);
 
+const char lp_table_full[] = LP_TABLE_FULL_TEXT;
+
 static struct lp_entries_head entries = INIT_RBTREE_UNIQ(entries);
 /* Something was refused for lack of room, and some room has come free since. */
 static bool refused, freed;
@@ -55,11 +57,21 @@ static void group_free(void *thing)
 	XFREE(MTYPE_GROUP, group);
 }
 
+static enum lp_action action_of(const struct lp_leg *leg)
+{
+	static const enum lp_action by_crossing[] = { LP_ACTION_LOOKUP, LP_ACTION_ENTER,
+						      LP_ACTION_ALIAS, LP_ACTION_GUARD };
+
+	if (!leg->adjacency)
+		return by_crossing[leg->cookie.crossing];
+	return IS_IPADDR_NONE(&leg->adjacency->gateway) ? LP_ACTION_TO_VRF : LP_ACTION_FORWARD;
+}
+
 static struct lp_leg_value leg_value(const struct lp_leg *leg)
 {
 	struct lp_leg_value value = {
-		.adjacency = leg->adjacency ? leg->adjacency->id : 0,
-		.action = leg->adjacency ? LP_ACTION_FORWARD : LP_ACTION_LOOKUP,
+		.adjacency = leg->adjacency ? leg->adjacency->id : leg->space,
+		.action = action_of(leg),
 		.gate = leg->cookie.gate,
 		.tier = leg->cookie.tier,
 		.depth = leg->depth,
@@ -122,8 +134,7 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 		if (!entry)
 			lp_counter_free(next.counter);
 		refused |= error == -E2BIG;
-		return error == -E2BIG ? "the table is full; raise the module's max-entries option"
-				       : lp_bpf_strerror(error);
+		return error == -E2BIG ? lp_table_full : lp_bpf_strerror(error);
 	}
 
 	if (entry) {

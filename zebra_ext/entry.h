@@ -21,6 +21,8 @@ struct lp_entry {
 	struct lp_group *group;
 };
 
+extern const char lp_table_full[];
+
 /* Adds or replaces an entry in one write. Returns NULL, or why nothing changed. */
 const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan);
 void lp_entry_delete(struct lp_entry_key key);

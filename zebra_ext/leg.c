@@ -3,6 +3,7 @@
 
 #include "zebra_ext/gate.h"
 #include "zebra_ext/port.h"
+#include "zebra_ext/space.h"
 
 static_assert(LP_MAX_LABELS >= MPLS_MAX_LABELS, "a leg must hold any stack of zebra's");
 
@@ -87,6 +88,18 @@ static const char *find_way(struct lp_leg *leg, const struct nexthop *nexthop,
 	return leg->adjacency ? NULL : "the table of adjacencies is full";
 }
 
+static const char *find_space(struct lp_leg *leg)
+{
+	const struct lp_space *space = lp_space_of_number(leg->cookie.gate);
+
+	if (leg->cookie.gate && !space)
+		return "the namespace that it leads into is gone";
+
+	leg->space = space ? space->id : LP_SPACE_GLOBAL;
+	leg->cookie.gate = 0;
+	return NULL;
+}
+
 static unsigned int label_count(const struct nexthop *nexthop)
 {
 	return nexthop->nh_label ? nexthop->nh_label->num_labels : 0;
@@ -140,7 +153,7 @@ void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_ti
 	leg.cookie.weight = leg.cookie.weight ?: nexthop->weight ?: 1;
 	leg.cookie.tier = MAX(leg.cookie.tier, tier);
 	leg.depth = lp_pushed_labels(nexthop, leg.labels);
-	refusal = find_way(&leg, nexthop, route);
+	refusal = leg.cookie.crossing && !route ? find_space(&leg) : find_way(&leg, nexthop, route);
 	if (refusal)
 		plan->refusal = refusal;
 	else

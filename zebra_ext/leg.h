@@ -21,7 +21,9 @@ struct lp_leg {
 	struct lp_adjacency *adjacency;
 	/* Filled in from zebra's own weight and role, if the client gave none. */
 	union lp_cookie cookie;
-	uint64_t depth;
+	/* Where a crossing leads. The cookie then has no gate. */
+	uint32_t space;
+	uint32_t depth;
 	mpls_label_t labels[LP_MAX_LABELS];
 };
 

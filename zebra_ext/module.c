@@ -8,6 +8,7 @@
 
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/gate.h"
+#include "zebra_ext/namespace.h"
 #include "zebra_ext/policy.h"
 #include "zebra_ext/provider.h"
 #include "zebra_ext/show.h"
@@ -55,9 +56,12 @@ static int late_init(struct event_loop *loop)
 	lp_bgpd_init();
 	lp_provider_init();
 	lp_status_init();
+	/* bgpd is to know the confined interfaces by the time it hears the facts. */
+	lp_namespaces_init();
 	lp_policies_init();
 	lp_gates_init();
 	lp_show_init();
+	lp_show_space_init();
 	return 0;
 }
 

@@ -2,16 +2,13 @@
 #include "zebra_ext/port.h"
 
 #include <bpf/bpf.h>
-#include <bpf/libbpf.h>
-#include <linux/if_link.h>
 
 #include "lib/log.h"
 
+#include "zebra_ext/program.h"
 #include "zebra_ext/rib.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, PORT, "Labelplane port");
-
-#define PROGRAM_NAME "lp_switch"
 
 struct lp_ports_head lp_ports = INIT_RBTREE_UNIQ(lp_ports);
 static size_t failed_ports;
@@ -23,59 +20,48 @@ static struct lp_port *find(ifindex_t ifindex)
 	return lp_ports_find(&lp_ports, &key);
 }
 
-/* Detaches the program with that id, if it is this or an earlier zebra's. */
-static void detach_own(ifindex_t ifindex, uint32_t id, uint32_t mode)
+/* Or else it could switch the labeled frames that reach it while no program is attached. */
+static void close_kernel_mpls(const char *name)
 {
-	LIBBPF_OPTS(bpf_xdp_attach_opts, only, .old_prog_fd = id ? bpf_prog_get_fd_by_id(id) : -1);
-	struct bpf_prog_info info = {};
-	uint32_t size = sizeof(info);
+	char path[64];
+	FILE *file;
 
-	if (only.old_prog_fd < 0)
-		return;
-
-	if (!bpf_obj_get_info_by_fd(only.old_prog_fd, &info, &size) &&
-	    strmatch(info.name, PROGRAM_NAME))
-		bpf_xdp_detach(ifindex, mode, &only);
-	close(only.old_prog_fd);
-}
-
-static void detach(ifindex_t ifindex)
-{
-	struct lp_link link;
-
-	if (!lp_link_fetch(ifindex, &link))
-		return;
-
-	detach_own(ifindex, link.generic_program, XDP_FLAGS_SKB_MODE);
-	detach_own(ifindex, link.native_program, XDP_FLAGS_DRV_MODE);
+	snprintf(path, sizeof(path), "/proc/sys/net/mpls/conf/%s/input", name);
+	file = fopen(path, "w");
+	if (file) {
+		fputs("0", file);
+		fclose(file);
+	}
 }
 
 /* Leaves error alone on success. */
-static void attach(const struct lp_link *link, char error[LP_ERROR_SIZE])
+static void attach(const struct lp_port *port, const struct lp_link *link,
+		   char error[LP_ERROR_SIZE])
 {
-	uint32_t mode = lp_dataplane.native ? XDP_FLAGS_DRV_MODE : XDP_FLAGS_SKB_MODE;
-	uint32_t present = link->generic_program ?: link->native_program;
-	struct lp_port_value value = { .space = LP_SPACE_GLOBAL };
+	struct lp_port_value value = { port->space ? port->space->id : LP_SPACE_GLOBAL,
+				       .closed = !port->enabled };
 	int result;
 
+	if (port->space)
+		close_kernel_mpls(link->name);
 	if (link->kind != LP_LINK_ETHERNET) {
 		strlcpy(error, "it is not an Ethernet interface. Remove \"mpls enable\"",
 			LP_ERROR_SIZE);
 		return;
 	}
-	if (present && present != lp_dataplane.switch_id) {
+	if (lp_program_on(link) == LP_PROGRAM_FOREIGN) {
 		snprintf(
 			error, LP_ERROR_SIZE,
 			"XDP program %u of another application is attached. Stop that, or run \"ip link set %s %s off\"",
-			present, link->name, link->generic_program ? "xdpgeneric" : "xdpdrv");
+			link->generic_program ?: link->native_program, link->name,
+			link->generic_program ? "xdpgeneric" : "xdpdrv");
 		return;
 	}
 
 	memcpy(value.mac, link->mac, LP_MAC_SIZE);
-	result = bpf_map_update_elem(lp_dataplane.map.ports, &link->ifindex, &value, BPF_ANY);
-	if (!result && !present)
-		result = bpf_xdp_attach(link->ifindex, lp_dataplane.program.label_switch,
-					mode | XDP_FLAGS_UPDATE_IF_NOEXIST, NULL);
+	result = bpf_map_update_elem(lp_dataplane.map.ports, &link->ifindex, &value, BPF_ANY)
+			 ?: lp_program_put(link, port->space || !port->enabled ? LP_PROGRAM_CONFINED
+									       : LP_PROGRAM_SWITCH);
 	if (result)
 		snprintf(error, LP_ERROR_SIZE, "the XDP program cannot be attached (%s). %s",
 			 lp_bpf_strerror(result),
@@ -99,11 +85,20 @@ static void set_error(struct lp_port *port, const char *error)
 	strlcpy(port->error, error, sizeof(port->error));
 }
 
+static void detach(ifindex_t ifindex, bool stays_closed)
+{
+	struct lp_link link;
+
+	if (lp_link_fetch(ifindex, &link))
+		lp_program_put(&link, stays_closed ? LP_PROGRAM_CLOSED : LP_PROGRAM_NONE);
+}
+
 static void remove_port(struct lp_port *port)
 {
-	detach(port->ifindex);
+	detach(port->ifindex, port->space);
 	bpf_map_delete_elem(lp_dataplane.map.ports, &port->ifindex);
 	set_error(port, "");
+	lp_space_put(port->space);
 	lp_ports_del(&lp_ports, port);
 	XFREE(MTYPE_PORT, port);
 	if (lp_ports_error())
@@ -121,18 +116,19 @@ static void refresh(struct lp_port *port)
 	}
 
 	strlcpy(port->name, link.name, sizeof(port->name));
-	attach(&link, error);
+	attach(port, &link, error);
 	set_error(port, error);
 }
 
-void lp_port_enable(ifindex_t ifindex)
+/* NULL for an interface that cannot be one. */
+static struct lp_port *get(ifindex_t ifindex)
 {
 	const struct lp_link *link = lp_link_get(ifindex);
 	struct lp_port *port = find(ifindex);
 
 	/* Kernel MPLS needs it on these, so configurations have it. No frame arrives there. */
 	if (!link || link->kind == LP_LINK_LOOPBACK || link->kind == LP_LINK_VRF)
-		return;
+		return NULL;
 
 	if (!port) {
 		if (lp_ports_error())
@@ -141,15 +137,45 @@ void lp_port_enable(ifindex_t ifindex)
 		port->ifindex = ifindex;
 		lp_ports_add(&lp_ports, port);
 	}
-	refresh(port);
+	return port;
+}
+
+void lp_port_enable(ifindex_t ifindex)
+{
+	struct lp_port *port = get(ifindex);
+
+	if (port) {
+		port->enabled = true;
+		refresh(port);
+	}
 }
 
 void lp_port_disable(ifindex_t ifindex)
 {
 	struct lp_port *port = find(ifindex);
 
-	if (port)
+	if (!port) {
+		detach(ifindex, false);
+	} else if (port->space) {
+		port->enabled = false;
+		refresh(port);
+	} else {
 		remove_port(port);
+	}
+}
+
+bool lp_port_confine(ifindex_t ifindex, const char *name)
+{
+	struct lp_port *port = *name ? get(ifindex) : find(ifindex);
+
+	if (!port || strmatch(port->space ? port->space->name : "", name))
+		return false;
+
+	lp_space_put(port->space);
+	port->space = *name ? lp_space_get(name) : NULL;
+	port->enabled = false;
+	refresh(port);
+	return true;
 }
 
 const char *lp_port_error(ifindex_t ifindex)
@@ -187,12 +213,16 @@ void lp_ports_tick(void)
 void lp_ports_start(void)
 {
 	struct if_nameindex *interfaces = if_nameindex();
+	struct lp_link link;
 
 	if (!interfaces)
 		return;
 
 	for (const struct if_nameindex *each = interfaces; each->if_index; each++)
-		detach(each->if_index);
+		if (lp_link_fetch(each->if_index, &link))
+			lp_program_put(&link, lp_program_on(&link) >= LP_PROGRAM_CONFINED
+						      ? LP_PROGRAM_CLOSED
+						      : LP_PROGRAM_NONE);
 	if_freenameindex(interfaces);
 }
 

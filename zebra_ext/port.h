@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A port is an interface with "mpls enable". The switching program is attached to each. */
+/* A port is an interface with "mpls enable" or "mpls namespace". Each has an XDP program. */
 #ifndef LP_PORT_H
 #define LP_PORT_H
 
 #include "zebra_ext/link.h"
+#include "zebra_ext/space.h"
 
 PREDECL_RBTREE_UNIQ(lp_ports);
 
@@ -11,6 +12,9 @@ struct lp_port {
 	struct lp_ports_item item;
 	ifindex_t ifindex;
 	char name[IFNAMSIZ];
+	bool enabled;
+	/* Held. NULL for the global table. */
+	struct lp_space *space;
 	/* Why it takes no labeled frames. Empty if it does. */
 	char error[LP_ERROR_SIZE];
 };
@@ -26,6 +30,11 @@ extern struct lp_ports_head lp_ports;
 
 void lp_port_enable(ifindex_t ifindex);
 void lp_port_disable(ifindex_t ifindex);
+/*
+ * With an empty name, to no namespace. Returns whether that is a change. The port
+ * is then closed, until it is enabled or disabled.
+ */
+bool lp_port_confine(ifindex_t ifindex, const char *name);
 
 /* NULL unless this is a port whose program could not be attached. */
 const char *lp_port_error(ifindex_t ifindex);
@@ -36,7 +45,7 @@ const char *lp_ports_error(void);
 void lp_ports_refresh(ifindex_t ifindex);
 void lp_ports_tick(void);
 
-/* Detaches the programs that a zebra left behind when it was killed. */
+/* Detaches the programs that a zebra left behind. What it had confined stays closed. */
 void lp_ports_start(void);
 void lp_ports_finish(void);
 

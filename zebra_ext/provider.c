@@ -10,6 +10,7 @@
 #include "zebra_ext/device.h"
 #include "zebra_ext/icmp.h"
 #include "zebra_ext/lsp.h"
+#include "zebra_ext/namespace.h"
 #include "zebra_ext/port.h"
 #include "zebra_ext/provider.h"
 #include "zebra_ext/retire.h"
@@ -54,10 +55,13 @@ static void configure_port(struct zebra_dplane_ctx *ctx)
 {
 	ifindex_t ifindex = dplane_ctx_get_ifindex(ctx);
 
-	if (dplane_ctx_get_netconf_mpls(ctx) != DPLANE_NETCONF_STATUS_ENABLED)
-		lp_port_disable(ifindex);
-	else if (lp_dataplane_loaded())
+	if (!lp_dataplane_loaded())
+		return;
+
+	if (dplane_ctx_get_netconf_mpls(ctx) == DPLANE_NETCONF_STATUS_ENABLED)
 		lp_port_enable(ifindex);
+	else
+		lp_port_disable(ifindex);
 }
 
 static void process(struct zebra_dplane_ctx *ctx)
@@ -189,6 +193,7 @@ static int finish(struct zebra_dplane_provider *provider, bool early)
 	lp_with_dataplane () {
 		if (lp_dataplane_loaded()) {
 			lp_ports_finish();
+			lp_namespaces_forget();
 			lp_device_delete();
 			lp_routes_finish();
 			lp_retire_finish();

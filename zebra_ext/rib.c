@@ -6,6 +6,7 @@
 #include "zebra/zebra_mpls.h"
 #include "zebra/zebra_router.h"
 
+#include "zebra_ext/bgpd.h"
 #include "zebra_ext/rib.h"
 
 /* Lets the changes to several interfaces share one walk. */
@@ -35,6 +36,7 @@ static void reinstall_lsps(struct event *event)
 	if (zebra_router_in_shutdown())
 		return;
 
+	lp_tell_bgpd(LP_MESSAGE_RETRY, NULL, 0);
 	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, reinstall_lsp, NULL);
 }
 

@@ -15,9 +15,7 @@
 
 #define DATAPLANE_STR "The XDP data plane\n"
 
-static const struct {
-	const char *key, *text;
-} drop_names[] = {
+const struct lp_drop_name lp_drop_names[] = {
 #define DROP_NAME(name, key, text) { key, text },
 	LP_DROP_REASONS(DROP_NAME)
 };
@@ -28,8 +26,8 @@ static const char *const state_names[] = {
 	[LP_ADJACENCY_UNRESOLVED] = "unresolved",
 };
 
-/* Says so if there is nothing to show. The state is settled before any command runs. */
-static bool running(struct vty *vty, bool json)
+/* The state is settled before any command runs. */
+bool lp_show_running(struct vty *vty, bool json)
 {
 	json_object *object;
 
@@ -93,7 +91,7 @@ static json_object *summary_json(void)
 DEFPY(show_mpls_dataplane, show_mpls_dataplane_cmd, "show mpls dataplane [json$json]",
       SHOW_STR MPLS_STR DATAPLANE_STR JSON_STR)
 {
-	if (!running(vty, json))
+	if (!lp_show_running(vty, json))
 		return CMD_WARNING;
 
 	frr_with_mutex (&lp_dataplane.lock) {
@@ -107,6 +105,10 @@ DEFPY(show_mpls_dataplane, show_mpls_dataplane_cmd, "show mpls dataplane [json$j
 
 static const char *leg_action(const struct lp_entry *entry, const struct lp_leg *leg)
 {
+	static const char *const crossings[] = { [LP_ENTER] = "enter", "alias", "guard" };
+
+	if (!leg->adjacency && leg->cookie.crossing)
+		return crossings[leg->cookie.crossing];
 	if (!leg->adjacency || IS_IPADDR_NONE(&leg->adjacency->gateway))
 		return "lookup";
 	if (leg->cookie.replicate)
@@ -132,7 +134,7 @@ static const char *interface_name(const struct lp_adjacency *adjacency)
 	return ifp ? ifp->name : "unknown";
 }
 
-static void show_entry(void *vty, const struct lp_entry *entry)
+void lp_show_entry(void *vty, const struct lp_entry *entry)
 {
 	struct lp_counter counter = lp_counter_read(entry->counter);
 
@@ -144,6 +146,8 @@ static void show_entry(void *vty, const struct lp_entry *entry)
 		vty_out(vty, "%*s  %s", i ? 37 : 0, "", leg_action(entry, leg));
 		for (unsigned int depth = 0; depth < leg->depth; depth++)
 			vty_out(vty, "%c%u", depth ? '/' : ' ', leg->labels[depth]);
+		if (!adjacency && leg->cookie.crossing)
+			vty_out(vty, " %s", lp_space_name(leg->space));
 		if (adjacency && !IS_IPADDR_NONE(&adjacency->gateway))
 			vty_out(vty, " via %pIA", &adjacency->gateway);
 		if (adjacency)
@@ -169,6 +173,8 @@ static json_object *leg_json(const struct lp_entry *entry, const struct lp_leg *
 	for (unsigned int depth = 0; depth < leg->depth; depth++)
 		json_object_array_add(labels, json_object_new_int64(leg->labels[depth]));
 	json_object_object_add(json, "labels", labels);
+	if (!adjacency && leg->cookie.crossing)
+		json_object_string_add(json, "namespace", lp_space_name(leg->space));
 	json_object_string_add(json, "role",
 			       leg->cookie.tier == LP_TIER_PRIMARY ? "primary" : "backup");
 	json_object_int_add(json, "weight", leg->cookie.weight);
@@ -183,11 +189,12 @@ static json_object *leg_json(const struct lp_entry *entry, const struct lp_leg *
 	return json;
 }
 
-static void add_entry_json(void *parent, const struct lp_entry *entry)
+void lp_add_entry_json(void *parent, const struct lp_entry *entry)
 {
 	json_object *json = json_object_new_object(), *legs = json_object_new_array();
 	struct lp_counter counter = lp_counter_read(entry->counter);
 
+	json_object_boolean_add(json, "installed", true);
 	json_object_int_add(json, "packets", counter.packets);
 	json_object_int_add(json, "bytes", counter.bytes);
 	for (unsigned int i = 0; i < entry->group->count; i++)
@@ -196,9 +203,8 @@ static void add_entry_json(void *parent, const struct lp_entry *entry)
 	json_object_object_addf(parent, json, "%u", entry->key.label);
 }
 
-/* Holds the lock for one entry at a time, so that a long listing delays no repair. */
-static void each_entry(struct lp_entry_key key, uint32_t last,
-		       void (*visit)(void *context, const struct lp_entry *entry), void *context)
+void lp_each_entry(struct lp_entry_key key, uint32_t last,
+		   void (*visit)(void *context, const struct lp_entry *entry), void *context)
 {
 	bool more = true;
 
@@ -226,18 +232,18 @@ DEFPY(show_mpls_dataplane_entries, show_mpls_dataplane_entries_cmd,
 	uint32_t last = label ?: UINT32_MAX;
 	json_object *entries;
 
-	if (!running(vty, json))
+	if (!lp_show_running(vty, json))
 		return CMD_WARNING;
 
 	if (json) {
 		entries = json_object_new_object();
-		each_entry(first, last, add_entry_json, entries);
+		lp_each_entry(first, last, lp_add_entry_json, entries);
 		return vty_json(vty, entries);
 	}
 
 	vty_out(vty, "%-8s %12s %15s  %s\n", impositions ? "Id" : "Label", "Packets", "Bytes",
 		"Legs");
-	each_entry(first, last, show_entry, vty);
+	lp_each_entry(first, last, lp_show_entry, vty);
 	return CMD_SUCCESS;
 }
 
@@ -247,7 +253,7 @@ DEFPY(show_mpls_dataplane_drops, show_mpls_dataplane_drops_cmd,
 {
 	json_object *drops;
 
-	if (!running(vty, json))
+	if (!lp_show_running(vty, json))
 		return CMD_WARNING;
 
 	drops = json ? json_object_new_object() : NULL;
@@ -256,9 +262,9 @@ DEFPY(show_mpls_dataplane_drops, show_mpls_dataplane_drops_cmd,
 			unsigned long long count = lp_drops_read(reason);
 
 			if (drops)
-				json_object_int_add(drops, drop_names[reason].key, count);
+				json_object_int_add(drops, lp_drop_names[reason].key, count);
 			else
-				vty_out(vty, "%-40s %12llu\n", drop_names[reason].text, count);
+				vty_out(vty, "%-40s %12llu\n", lp_drop_names[reason].text, count);
 		}
 	}
 	return vty_json(vty, drops);
@@ -269,15 +275,30 @@ static void clear_entry(void *unused, const struct lp_entry *entry)
 	lp_counter_clear(entry->counter);
 }
 
+/* Clears its drops too. 0 after the last. */
+static uint32_t next_space(uint32_t id)
+{
+	lp_with_dataplane () {
+		const struct lp_space *space = lp_space_from(id + 1);
+
+		id = space ? space->id : 0;
+		if (space)
+			lp_space_drops_clear(id);
+	}
+	return id;
+}
+
 DEFPY(clear_mpls_dataplane_counters, clear_mpls_dataplane_counters_cmd,
       "clear mpls dataplane counters",
       CLEAR_STR MPLS_STR DATAPLANE_STR "The counters of labels, impositions and drops\n")
 {
-	if (!running(vty, false))
+	if (!lp_show_running(vty, false))
 		return CMD_WARNING;
 
-	each_entry((struct lp_entry_key){ LP_SPACE_GLOBAL }, UINT32_MAX, clear_entry, NULL);
-	each_entry((struct lp_entry_key){ LP_SPACE_IMPOSE }, UINT32_MAX, clear_entry, NULL);
+	lp_each_entry((struct lp_entry_key){ LP_SPACE_GLOBAL }, UINT32_MAX, clear_entry, NULL);
+	lp_each_entry((struct lp_entry_key){ LP_SPACE_IMPOSE }, UINT32_MAX, clear_entry, NULL);
+	for (uint32_t id = next_space(LP_SPACE_GLOBAL); id; id = next_space(id))
+		lp_each_entry((struct lp_entry_key){ id }, UINT32_MAX, clear_entry, NULL);
 	lp_with_dataplane ()
 		lp_drops_clear();
 	return CMD_SUCCESS;
@@ -293,6 +314,8 @@ static bool is_carrying(const struct zebra_nhlfe *nhlfe)
 	     i++) {
 		const struct lp_leg *leg = &entry->group->legs[i];
 
+		if (leg->cookie.crossing)
+			return true;
 		if (leg->cookie.value == nexthop->cookie &&
 		    (!leg->adjacency || leg->adjacency->ifindex == nexthop->ifindex))
 			return lp_entry_uses(entry, leg);
@@ -305,14 +328,26 @@ static int show_nhlfe(const struct zebra_nhlfe *nhlfe, json_object *json, char *
 {
 	union lp_cookie cookie = { nhlfe->nexthop->cookie };
 	const char *role = cookie.tier ? "backup" : "primary";
+	char namespace[LP_NAME_SIZE];
 	bool carrying = false;
 
 	if (!cookie.value)
 		return 0;
 
-	frr_with_mutex (&lp_dataplane.lock)
-		carrying = is_carrying(nhlfe);
+	frr_with_mutex (&lp_dataplane.lock) {
+		const struct lp_space *space =
+			cookie.crossing ? lp_space_of_number(cookie.gate) : NULL;
 
+		carrying = is_carrying(nhlfe);
+		strlcpy(namespace, space ? space->name : "", sizeof(namespace));
+	}
+
+	if (*namespace && !json) {
+		snprintf(text, size, " (namespace %s)", namespace);
+		return 0;
+	}
+	if (*namespace)
+		json_object_string_add(json, "namespace", namespace);
 	if (!json) {
 		snprintf(text, size, " (%s%s%s)", role, cookie.extra_domain ? ", extra-domain" : "",
 			 carrying ? ", carrying" : "");

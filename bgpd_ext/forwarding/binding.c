@@ -115,6 +115,8 @@ static const struct bgp_path_info *legs_of(struct lp_legs *legs, enum kind kind,
 		return lp_legs_with_backup(legs, path);
 
 	lp_legs_of(legs, path, kind == EXTRA_DOMAIN);
+	/* It is on the packet already, under our label. */
+	legs->leg[0].private_label = 0;
 	legs->watched = kind == EXTRA_DOMAIN && legs->count > 1 && lp_reroute_of(path->net)->backup;
 	return NULL;
 }

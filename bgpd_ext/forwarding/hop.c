@@ -38,6 +38,10 @@ static const char *check_use(const struct lp_hop *hop, enum lp_use use)
 {
 	if (looks_up(hop) && hop->stack.depth)
 		return "labels cannot be pushed ahead of a lookup";
+	if (hop->cookie.crossing && use == LP_FOR_IP_ROUTE)
+		return "IP packets cannot be looked up in a namespace";
+	if (hop->cookie.crossing && !lp_zebra_has_module())
+		return "it needs zebra -M labelplane";
 	if (has_sid(hop) && (hop->stack.depth || use == LP_FOR_LABEL))
 		return "labeled packets cannot take an SRv6 leg";
 	return NULL;
@@ -161,6 +165,26 @@ void lp_hops_finish(struct lp_hops *hops)
 		weigh(begin, end, tier);
 	}
 	drop_misfits(hops);
+}
+
+struct lp_hop lp_lookup_hop(vrf_id_t vrf_id, enum lp_crossing crossing, uint32_t namespace)
+{
+	const struct interface *device = if_get_vrf_loopback(vrf_id);
+
+	return (struct lp_hop){
+		vrf_id, device ? device->ifindex : IFINDEX_INTERNAL, .share = 1,
+		.cookie = { .gate = namespace, .crossing = crossing, .drops_inner = true }
+	};
+}
+
+void lp_hops_look_up(struct lp_hops *hops, enum lp_crossing crossing, uint32_t namespace)
+{
+	struct lp_hop hop = lp_lookup_hop(VRF_DEFAULT, crossing, namespace);
+
+	lp_hops_init(hops);
+	hops->watched = true;
+	lp_hops_add(hops, &hop);
+	lp_hops_finish(hops);
 }
 
 struct lp_hop lp_hop_from_zebra(const struct lp_policy_hop *from)

@@ -51,6 +51,11 @@ void lp_hops_finish(struct lp_hops *hops);
 
 bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b);
 
+/* A lookup in that VRF; with a crossing, in the namespace with that number. */
+struct lp_hop lp_lookup_hop(vrf_id_t vrf_id, enum lp_crossing crossing, uint32_t namespace);
+/* Makes such a one, in the default VRF, the only hop. */
+void lp_hops_look_up(struct lp_hops *hops, enum lp_crossing crossing, uint32_t namespace);
+
 struct lp_hop lp_hop_from_zebra(const struct lp_policy_hop *from);
 
 /* For a list that the module keeps. */

@@ -36,8 +36,8 @@ const struct lp_resolution *lp_path_resolution(const struct bgp_path_info *path)
 
 bool lp_path_has_leg(const struct bgp_path_info *path)
 {
-	return lp_path_resolution(path) || SAFI_IS_MODULE(bgp_dest_table(path->net)->safi) ||
-	       lp_path_is_transit(path);
+	return lp_path_resolution(path) || lp_path_is_transit(path) ||
+	       (path->nexthop && SAFI_IS_MODULE(bgp_dest_table(path->net)->safi));
 }
 
 static const struct bgp_path_info *origin_of(const struct bgp_path_info *path)
@@ -72,6 +72,15 @@ bool lp_path_beats(struct bgp_path_info *path, struct bgp_path_info *rival)
 					    table->afi, table->safi, &reason));
 }
 
+/* A label field that is a null label, or the private label itself, adds nothing. */
+static void add_private_label(struct lp_leg *leg, uint32_t label)
+{
+	leg->private_label = label;
+	if (leg->stack.depth == 1 &&
+	    (leg->stack.label[0] == label || leg->stack.label[0] == LP_LABEL_IPV4_NULL))
+		leg->stack.label[0] = LP_LABEL_IMPLICIT_NULL;
+}
+
 struct lp_leg lp_path_leg(const struct bgp_path_info *path)
 {
 	struct lp_leg leg = { .stack = lp_path_stack(path),
@@ -79,6 +88,8 @@ struct lp_leg lp_path_leg(const struct bgp_path_info *path)
 			      .weight = 1 };
 	const struct bgp_path_info *origin = origin_of(path);
 
+	if (bgp_dest_get_prefix(path->net)->family == AF_MPLS)
+		add_private_label(&leg, MPLS_PREFIX_LABEL(bgp_dest_get_prefix(path->net)));
 	if (leg.endpoint && leg.endpoint->prefix.family == AF_INET6 &&
 	    IN6_IS_ADDR_LINKLOCAL(&leg.endpoint->prefix.u.prefix6))
 		leg.ifindex = leg.endpoint->ifindex_ipv6_ll
@@ -132,6 +143,12 @@ static bool push_below(struct lp_stack *stack, const uint32_t *labels, unsigned 
 	return true;
 }
 
+static bool push_own(struct lp_stack *stack, const struct lp_leg *leg, bool with_private)
+{
+	return push_below(stack, leg->stack.label, leg->stack.depth) &&
+	       push_below(stack, &leg->private_label, leg->private_label && with_private);
+}
+
 static struct ipaddr gateway_of(const struct lp_leg *leg, const struct nexthop *via)
 {
 	const struct prefix *endpoint = &leg->endpoint->prefix;
@@ -159,7 +176,7 @@ static union lp_cookie cookie_of(const struct nexthop *via)
 static bool carries(const struct lp_leg *leg, const struct nexthop *via)
 {
 	return via->type != NEXTHOP_TYPE_BLACKHOLE &&
-	       (via->nh_label || via->cookie || !leg->stack.depth ||
+	       (via->nh_label || via->cookie || (!leg->stack.depth && !leg->private_label) ||
 		!CHECK_FLAG(leg->endpoint->flags, BGP_NEXTHOP_LABELED_VALID));
 }
 
@@ -182,7 +199,9 @@ static union lp_cookie flags_of(union lp_cookie leg, union lp_cookie way)
 		.entropy = leg.entropy | way.entropy,
 		.sets_dscp = leg.sets_dscp | way.sets_dscp,
 		.dscp = way.sets_dscp ? way.dscp : leg.dscp,
+		.crossing = way.crossing,
 		.drops_inner = leg.drops_inner,
+		.drops_private = leg.drops_private,
 	};
 }
 
@@ -207,11 +226,13 @@ static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct
 		hop.sid = via->nh_srv6->seg6_segs->seg[0];
 
 	/* A way with a gate of its own has a backup of its own, which is the nearer repair. */
-	if (hops->watched)
+	if (cookie.crossing)
+		hop.cookie.gate = cookie.gate;
+	else if (hops->watched)
 		hop.cookie.gate = cookie.gate ?: lp_gate_of(leg);
 
 	if ((!tunnel || push_below(&hop.stack, tunnel->label, tunnel->num_labels)) &&
-	    (cookie.drops_inner || push_below(&hop.stack, leg->stack.label, leg->stack.depth)))
+	    (cookie.drops_inner || push_own(&hop.stack, leg, !cookie.drops_private)))
 		lp_hops_add(hops, &hop);
 	else if (!hops->count)
 		hops->problem = "with the tunnel's labels the stack is deeper than 16";

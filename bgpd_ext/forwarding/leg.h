@@ -29,6 +29,8 @@ struct lp_leg {
 	union lp_cookie cookie;
 	/* For SRv6, in place of labels. */
 	const struct in6_addr *sid;
+	/* Of a route in a namespace: it goes under the stack. Else 0. */
+	uint32_t private_label;
 };
 
 struct lp_legs {

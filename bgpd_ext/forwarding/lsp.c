@@ -6,6 +6,7 @@
 #include "bgpd/bgp_labelpool.h"
 
 #include "bgpd_ext/errors.h"
+#include "bgpd_ext/forwarding/status.h"
 #include "include/ratelimit.h"
 
 DEFINE_HOOK(lp_pool_retry, (), ());
@@ -38,6 +39,11 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 		lsp->installed = false;
 	if (lsp->label == MPLS_LABEL_NONE || !zclient || zclient->sock < 0)
 		return;
+
+	/* Without its cookie, it would be a lookup in the global table. */
+	for (unsigned int i = 0; i < count; i++)
+		if (lsp->hops[i].cookie.crossing && !lp_zebra_has_module())
+			return;
 
 	message.local_label = lsp->label;
 	for (unsigned int i = 0; i < count; i++)
@@ -108,8 +114,10 @@ bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
 		return true;
 	}
 
-	if (lp_ratelimit_pass(&limit))
+	if (route && lp_ratelimit_pass(&limit))
 		flog_warn(EC_LP_NO_LABEL, "%pFX is withheld: zebra gives no label for it", route);
+	else if (!route && lp_ratelimit_pass(&limit))
+		flog_warn(EC_LP_NO_LABEL, "zebra gives no context label for a namespace");
 	event_add_timer(bm->master, retry, NULL, 1, &retry_timer);
 	return false;
 }

@@ -8,6 +8,7 @@
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/forwarding/virtual.h"
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/namespace/namespace.h"
 
 static void show_stack(struct vty *vty, json_object *json, const char *title, const char *key,
 		       const struct lp_stack *stack)
@@ -34,6 +35,17 @@ void lp_show_hop(struct vty *vty, json_object *json, const struct lp_hop *hop)
 	const char *interface = ifindex2ifname(hop->ifindex, hop->vrf_id);
 	char text[LP_STACK_STRLEN];
 
+	if (hop->cookie.crossing) {
+		const struct lp_namespace *into = lp_namespace_of_number(hop->cookie.gate);
+
+		if (json)
+			json_object_string_add(json, "lookupNamespace",
+					       into ? into->name : "global");
+		else
+			vty_out(vty, "none, lookup in namespace %s\n",
+				into ? into->name : "global");
+		return;
+	}
 	if (IS_IPADDR_NONE(&hop->gateway)) {
 		if (json)
 			json_object_string_add(json, "lookupVrf", vrf_id_to_name(hop->vrf_id));

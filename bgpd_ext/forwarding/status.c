@@ -80,10 +80,10 @@ static void on_facts(void)
 	bool first = !heard_from_zebra;
 
 	heard_from_zebra = true;
+	hook_call(lp_zebra_greeted);
 	/* What went to zebra so far has had no cookies. */
 	if (first)
 		lp_lsps_resend();
-	hook_call(lp_zebra_greeted);
 }
 
 static int on_message(uint32_t type, struct stream *s)

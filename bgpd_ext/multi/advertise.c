@@ -18,14 +18,6 @@
 /* Of the value of MP_REACH_NLRI. */
 #define NEXT_HOP_OFFSET 4
 
-static void give_address(struct lp_mnh_leg *leg, const struct prefix *address)
-{
-	bool ipv4 = address->family == AF_INET;
-
-	lp_mnh_give(leg, ipv4 ? LP_MNH_IPV4 : LP_MNH_IPV6);
-	memcpy(ipv4 ? leg->ipv4 : leg->ipv6, &address->u, prefix_blen(address));
-}
-
 static void give_stack(struct lp_mnh_leg *leg, const struct lp_stack *stack)
 {
 	leg->stack = *stack;
@@ -39,12 +31,13 @@ static void give_our_address(struct lp_mnh_leg *leg, struct update_subgroup *sub
 	struct prefix address;
 
 	if (sockunion2hostprefix(SUBGRP_PFIRST(subgroup)->peer->connection->su_local, &address))
-		give_address(leg, &address);
+		lp_multi_give_address(leg, &address);
 }
 
 static struct lp_mnh_leg leg_of(const struct lp_leg *from, const struct lp_legs *all)
 {
 	struct lp_mnh_leg leg = { from->tier ? LP_MNH_BACKUP : LP_MNH_PRIMARY };
+	struct lp_stack stack = from->stack;
 	double total = 0;
 	bool equal = true;
 
@@ -53,8 +46,10 @@ static struct lp_mnh_leg leg_of(const struct lp_leg *from, const struct lp_legs 
 		equal &= each->tier != from->tier || each->weight == from->weight;
 	}
 
-	give_address(&leg, &from->endpoint->prefix);
-	give_stack(&leg, &from->stack);
+	lp_multi_give_address(&leg, &from->endpoint->prefix);
+	if (from->private_label && stack.depth < LP_STACK_MAX)
+		stack.label[stack.depth++] = from->private_label;
+	give_stack(&leg, &stack);
 	if (from->endpoint->srte_color) {
 		lp_mnh_give(&leg, LP_MNH_COLOR);
 		leg.color = from->endpoint->srte_color;
@@ -77,7 +72,7 @@ static void add_own_legs(struct lp_mnh_leg **to, struct bgp_path_info *path, boo
 
 	if (!CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
 		lp_legs_of(&legs, path, false);
-	else if (SAFI_IS_MODULE(bgp_dest_table(path->net)->safi))
+	else if (lp_is_transport(bgp_dest_table(path->net)->safi))
 		lp_class_legs(&legs, path);
 	else
 		lp_legs_with_backup(&legs, path);
@@ -140,7 +135,7 @@ static struct lp_multi *build(struct update_subgroup *subgroup, struct bgp_path_
 		add_own_legs(&mnh.legs, path, choice->stack.depth, false);
 	if (parts & LP_BUILD_BACKUP_LABEL && our_label)
 		add_backup_label(&mnh, subgroup, path);
-	if (parts & LP_BUILD_DESCRIPTOR && our_label)
+	if (parts & LP_BUILD_DESCRIPTOR && our_label && !SAFI_IS_PRIVATE(SUBGRP_SAFI(subgroup)))
 		add_descriptor(&mnh, subgroup, path, &choice->stack);
 
 	mnh.count = darr_len(mnh.legs);

@@ -112,6 +112,14 @@ struct lp_multi *lp_path_multi(const struct bgp_path_info *path)
 		       : NULL;
 }
 
+void lp_multi_give_address(struct lp_mnh_leg *leg, const struct prefix *address)
+{
+	bool ipv4 = address->family == AF_INET;
+
+	lp_mnh_give(leg, ipv4 ? LP_MNH_IPV4 : LP_MNH_IPV6);
+	memcpy(ipv4 ? leg->ipv4 : leg->ipv6, &address->u, prefix_blen(address));
+}
+
 struct prefix lp_multi_leg_address(const struct lp_mnh_leg *leg)
 {
 	struct prefix address = {};

@@ -37,6 +37,7 @@ struct lp_multi *lp_path_multi(const struct bgp_path_info *path);
 
 /* The address that a leg leads to, or family 0. */
 struct prefix lp_multi_leg_address(const struct lp_mnh_leg *leg);
+void lp_multi_give_address(struct lp_mnh_leg *leg, const struct prefix *address);
 
 /* Counts its next hops for the neighbor, for as long as it exists. False if that exceeds the limit.
  */

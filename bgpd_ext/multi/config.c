@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/model.h"
 #include "bgpd_ext/multi/multi.h"
+#include "bgpd_ext/namespace/namespace.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_SET_NAME, "Labelplane name of a set");
 
@@ -97,7 +98,7 @@ static void read_endpoint(const struct lyd_node *node, struct lp_mnh_leg *leg)
 	ecommunity_free(&target);
 }
 
-static struct lp_mnh_leg read_leg(const struct lyd_node *node)
+struct lp_mnh_leg lp_multi_read_leg(const struct lyd_node *node)
 {
 	struct lp_mnh_leg leg = {
 		.role = lp_leaf(node, "backup") ? LP_MNH_BACKUP : LP_MNH_PRIMARY,
@@ -132,7 +133,7 @@ static struct lp_multi *read_set(const struct lyd_node *root, const char *name)
 			by_number[yang_dnode_get_uint8(node, "number")] = node;
 	for (size_t i = 0; i < array_size(by_number); i++)
 		if (by_number[i])
-			*darr_append(mnh.legs) = read_leg(by_number[i]);
+			*darr_append(mnh.legs) = lp_multi_read_leg(by_number[i]);
 
 	mnh.count = darr_len(mnh.legs);
 	multi = lp_multi_make(&mnh);
@@ -178,6 +179,7 @@ static void apply_finish(struct nb_cb_apply_finish_args *args)
 							     read_set(root, name) };
 	}
 	lp_multi_routemaps_refresh();
+	lp_namespaces_refresh();
 }
 
 const struct frr_yang_module_info lp_multi_yang_info = {

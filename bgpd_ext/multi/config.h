@@ -20,6 +20,10 @@ extern struct lp_multi_config lp_multi_config;
 /* NULL if there is no such set. */
 struct lp_multi *lp_multi_named(const char *name);
 
+struct lyd_node;
+/* From a node with the leaves of a leg, or with some of them. */
+struct lp_mnh_leg lp_multi_read_leg(const struct lyd_node *node);
+
 /* After a change to a limit: has the neighbors send their routes again, soon. */
 void lp_multi_ask_again(void);
 

@@ -41,6 +41,8 @@ static const char *check_family(const struct lp_mnh *mnh, afi_t afi, safi_t safi
 		return "it has no meaning in this family";
 	if (mnh->has_descriptor && !lp_family(afi, safi))
 		return "it describes a label, and the route has none";
+	if (mnh->has_descriptor && SAFI_IS_PRIVATE(safi))
+		return "it describes a label, and a private label is assigned upstream";
 
 	for (size_t i = 0; i < mnh->count; i++)
 		if (!suits(&mnh->legs[i], afi, safi))

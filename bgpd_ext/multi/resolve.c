@@ -6,6 +6,7 @@
 #include "bgpd/bgp_ecommunity.h"
 
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/namespace/namespace.h"
 
 /* The data plane writes each flow's own in its place. */
 #define SOME_ENTROPY_LABEL MPLS_LABEL_UNRESERVED_MIN
@@ -42,26 +43,52 @@ static const struct bgp *context_of(const struct lp_member *member)
 	return NULL;
 }
 
+/* The one that has the leg's RD, and its address if any, or imports its route target. */
+static const struct lp_namespace *namespace_of(const struct lp_member *member)
+{
+	struct prefix address = lp_multi_leg_address(member->leg);
+	const struct lp_mnh_leg *leg = member->leg;
+	struct lp_namespace **found = NULL;
+
+	if (lp_mnh_has(leg, LP_MNH_RD))
+		found = lp_namespaces_with(LP_BY_RD, leg->rd);
+	else if (lp_mnh_has(leg, LP_MNH_RT))
+		found = lp_namespaces_with(LP_BY_TARGET, leg->rt);
+	if (!found || member->set->key.bgp != bgp_get_default())
+		return NULL;
+	return !address.family || prefix_same(&address, &found[0]->config.next_hop) ? found[0]
+										    : NULL;
+}
+
 static const char *add_lookup(const struct lp_member *member, const struct lp_leg *leg,
 			      struct lp_hops *hops)
 {
-	const struct bgp *context = context_of(member);
-	const struct interface *device = context ? if_get_vrf_loopback(context->vrf_id) : NULL;
-	struct lp_hop hop = { .rank = leg->tier << 8, .share = leg->weight };
+	const struct lp_namespace *namespace = namespace_of(member);
+	const struct bgp *instance = context_of(member);
+	bool keeps_label = member->set->key.private && member->leg->action == LP_MNH_FORWARD;
+	struct lp_hop hop = {};
 
-	if (!device)
-		return "no instance has its RD or its route target";
+	if (namespace && member->leg->stack.depth)
+		return "labels cannot be pushed ahead of a lookup";
+	if (namespace)
+		hop = lp_lookup_hop(VRF_DEFAULT, keeps_label ? LP_ALIAS : LP_ENTER,
+				    namespace->number);
+	else if (instance)
+		hop = lp_lookup_hop(instance->vrf_id, LP_NO_CROSSING, 0);
+	if (!hop.ifindex)
+		return "no instance or namespace has its RD or its route target";
 
-	hop.vrf_id = context->vrf_id;
-	hop.ifindex = device->ifindex;
-	hop.cookie.drops_inner = true;
+	hop.rank = leg->tier << 8;
+	hop.share = leg->weight;
 	lp_hops_add(hops, &hop);
-	return NULL;
+	return hops->problem;
 }
 
-static bool looks_up(const struct lp_mnh_leg *leg)
+static bool looks_up(const struct lp_member *member)
 {
-	return leg->action == LP_MNH_POP_AND_LOOKUP ||
+	const struct lp_mnh_leg *leg = member->leg;
+
+	return leg->action == LP_MNH_POP_AND_LOOKUP || namespace_of(member) ||
 	       (!lp_multi_leg_address(leg).family && !lp_mnh_has(leg, LP_MNH_LABEL));
 }
 
@@ -71,7 +98,8 @@ static const char *check_endpoint(const struct lp_member *member)
 	const struct lp_set *set = member->set;
 	uint32_t proximity = member->leg->proximity;
 	bool single_hop = !(proximity & LP_MNH_MULTIHOP) &&
-			  (proximity & LP_MNH_SINGLE_HOP || set->key.route.on_link);
+			  (proximity & LP_MNH_SINGLE_HOP ||
+			   (set->key.route.on_link && !lp_mnh_has(member->leg, LP_MNH_RD)));
 
 	if (!endpoint)
 		return "its endpoint is link-local, or is of a kind that only the default instance has";
@@ -120,12 +148,13 @@ static const char *add_hops(const struct lp_member *member, uint8_t tier, double
 	struct lp_leg leg = { .endpoint = member->endpoint, .tier = tier, .weight = weight };
 	const char *problem;
 
-	if (looks_up(from))
+	if (looks_up(member))
 		return add_lookup(member, &leg, hops);
 
 	leg.cookie.replicate = from->action == LP_MNH_REPLICATE;
 	leg.cookie.drops_inner =
 		from->action == LP_MNH_POP_AND_FORWARD || lp_mnh_has(from, LP_MNH_SID);
+	leg.cookie.drops_private = from->action == LP_MNH_SWAP;
 	leg.cookie.sets_dscp = lp_mnh_has(from, LP_MNH_DSCP);
 	leg.cookie.dscp = from->dscp;
 	if ((leg.cookie.replicate || leg.cookie.sets_dscp) && !lp_zebra_has_module())

@@ -5,6 +5,7 @@
 
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/multi/label.h"
+#include "bgpd_ext/namespace/namespace.h"
 #include "bgpd_ext/transport/sid.h"
 #include "bgpd_ext/transport/steer.h"
 #include "bgpd_ext/transport/transport.h"
@@ -17,7 +18,7 @@ static int set_cmp(const struct lp_set *left, const struct lp_set *right)
 	int order = numcmp((uintptr_t)a->multi, (uintptr_t)b->multi)
 			    ?: numcmp((uintptr_t)a->bgp, (uintptr_t)b->bgp);
 
-	return order ?: numcmp(a->colored, b->colored) ?: lp_endpoint_key_cmp(&a->route, &b->route);
+	return order ?: numcmp(a->colored, b->colored) ?: numcmp(a->private, b->private) ?: lp_endpoint_key_cmp(&a->route, &b->route);
 }
 
 static int member_cmp(const struct lp_member *a, const struct lp_member *b)
@@ -58,6 +59,19 @@ uint32_t lp_set_backup_label(const struct bgp_path_info *path)
 	return 0;
 }
 
+static struct bgp_nexthop_cache *hold_context(const struct lp_mnh_leg *leg,
+					      const struct prefix *address)
+{
+	struct lp_endpoint_key wanted = { *address, leg->color, LP_ENDPOINT_CONTEXT,
+					  .has_rd = lp_mnh_has(leg, LP_MNH_RD) };
+	struct bgp_nexthop_cache *endpoint;
+
+	memcpy(wanted.rd, leg->rd, sizeof(wanted.rd));
+	endpoint = lp_endpoint_get(&wanted);
+	endpoint->holds++;
+	return endpoint;
+}
+
 /* A leg's own color has no default fallback: the next preference is its fallback. */
 static struct bgp_nexthop_cache *hold_endpoint(const struct lp_set_key *key,
 					       const struct lp_mnh_leg *leg)
@@ -74,6 +88,10 @@ static struct bgp_nexthop_cache *hold_endpoint(const struct lp_set_key *key,
 			       : NULL;
 	if (wanted.prefix.family == AF_INET6 && IN6_IS_ADDR_LINKLOCAL(&wanted.prefix.u.prefix6))
 		return NULL;
+	if (key->bgp == lp_transport_instance() &&
+	    (lp_mnh_has(leg, LP_MNH_RD) || (!key->colored && !lp_mnh_has(leg, LP_MNH_COLOR) &&
+					    lp_namespace_at(LP_BY_NEXT_HOP, &wanted.prefix))))
+		return hold_context(leg, &wanted.prefix);
 	if (!key->colored && !lp_mnh_has(leg, LP_MNH_COLOR))
 		return bgp_nexthop_hold(key->bgp, &wanted.prefix);
 	if (key->bgp != lp_transport_instance())
@@ -105,12 +123,8 @@ static void add_member(struct lp_set *set, const struct lp_mnh_leg *leg)
 
 static void imply_primary(struct lp_set *set)
 {
-	const struct prefix *address = &set->key.route.prefix;
-	bool ipv4 = address->family == AF_INET;
-
 	set->implied = (struct lp_mnh_leg){ LP_MNH_PRIMARY, LP_MNH_FORWARD };
-	lp_mnh_give(&set->implied, ipv4 ? LP_MNH_IPV4 : LP_MNH_IPV6);
-	memcpy(ipv4 ? set->implied.ipv4 : set->implied.ipv6, &address->u, prefix_blen(address));
+	lp_multi_give_address(&set->implied, &set->key.route.prefix);
 	add_member(set, &set->implied);
 }
 
@@ -194,12 +208,17 @@ static int on_endpoint_changed(struct bgp_nexthop_cache *endpoint)
 	return 0;
 }
 
-static int mark_all(void)
+void lp_sets_mark_all(void)
 {
 	struct lp_set *set;
 
 	frr_each (lp_sets, &sets, set)
 		mark(set);
+}
+
+static int on_zebra_greeted(void)
+{
+	lp_sets_mark_all();
 	return 0;
 }
 
@@ -212,6 +231,7 @@ static int choose(struct bgp *bgp, struct bgp_path_info *path, const struct pref
 		return 0;
 
 	key.colored = lp_steering_key(path, next_hop, &key.route) && bgp == lp_transport_instance();
+	key.private = SAFI_IS_PRIVATE(bgp_dest_table(path->net)->safi);
 	key.route.on_link = connected;
 	*cache = lp_set_get(&key)->base.cache;
 	return 1;
@@ -241,5 +261,5 @@ void lp_set_hooks_init(void)
 	hook_register(bgp_nexthop_changed, on_endpoint_changed);
 	hook_register(bgp_nexthop_freed, on_freed);
 	hook_register(bgp_inst_delete, on_instance_deleted);
-	hook_register(lp_zebra_greeted, mark_all);
+	hook_register(lp_zebra_greeted, on_zebra_greeted);
 }

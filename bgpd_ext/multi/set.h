@@ -20,7 +20,10 @@ struct lp_set_key {
 	/* The route's own next hop, and how it would be resolved. on_link is for a single-hop
 	 * neighbor. */
 	struct lp_endpoint_key route;
+	/* Its legs are endpoints like the route's, and not left to zebra. */
 	bool colored;
+	/* It is for private labels. */
+	bool private;
 };
 
 struct lp_member {
@@ -60,6 +63,8 @@ uint32_t lp_set_backup_label(const struct bgp_path_info *path);
 /* resolve.c. It also fills in the state of each member. */
 struct lp_way lp_set_find_way(struct lp_set *set);
 
+/* Has all resolved again, soon. */
+void lp_sets_mark_all(void);
 void lp_set_hooks_init(void);
 
 #endif

@@ -21,8 +21,7 @@ static struct lp_wire_attribute passed_on(struct update_subgroup *subgroup, cons
 	safi_t safi = SUBGRP_SAFI(subgroup);
 	struct lp_nhc nhc;
 
-	if (!lp_nhc_of(attr, &nhc) || nhc.afi != afi_int2iana(afi) ||
-	    nhc.safi != safi_int2iana(safi))
+	if (!lp_nhc_of(attr, &nhc) || (nhc.afi << 8 | nhc.safi) != lp_family_code(afi, safi))
 		return none;
 
 	if (lp_update_key(subgroup).no_alt_labels ||
@@ -67,8 +66,7 @@ static struct lp_wire_attribute own(struct update_subgroup *subgroup, struct att
 	uint8_t *head = octets;
 
 	memset(octets, 0, sizeof(octets));
-	head = lp_put_number(head, 2, afi_int2iana(SUBGRP_AFI(subgroup)));
-	head = lp_put_number(head, 1, safi_int2iana(SUBGRP_SAFI(subgroup)));
+	head = lp_put_number(head, 3, lp_family_code(SUBGRP_AFI(subgroup), SUBGRP_SAFI(subgroup)));
 	size += lp_put_number(head, 1, size) - octets;
 	lp_nhc_write_own(octets + size, id, lp_reroute_config.alt_label_code,
 			 (struct lp_alt_label){ LP_ALT_LABEL_EXTRA_DOMAIN, label });

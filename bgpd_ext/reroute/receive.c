@@ -74,7 +74,7 @@ static bool is_acceptable(struct peer *peer, const struct attr *attr, afi_t afi,
 		return false;
 	}
 
-	if (nhc.afi != afi_int2iana(afi) || nhc.safi != safi_int2iana(safi))
+	if ((nhc.afi << 8 | nhc.safi) != lp_family_code(afi, safi))
 		problem = "it is for another family";
 	else if (!lp_attr_has_next_hop(attr, nhc.address))
 		problem = "it is for another next hop";

@@ -107,7 +107,7 @@ static void show_legs(struct vty *vty, json_object *json, struct bgp_path_info *
 	struct lp_hops hops;
 	json_object *list;
 
-	if (SAFI_IS_MODULE(bgp_dest_table(best->net)->safi))
+	if (lp_is_transport(bgp_dest_table(best->net)->safi))
 		lp_class_legs(&legs, best);
 	else
 		lp_legs_with_backup(&legs, best);

@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/multi/multi.h"
+#include "bgpd_ext/namespace/grant.h"
 #include "bgpd_ext/reroute/reroute.h"
 
 const char lp_not_wanted[] = "the neighbor has no use for it";
@@ -28,13 +29,15 @@ static const char *check_depth(struct update_subgroup *subgroup, const struct bg
 
 /* Keeps only what is for the wire. The rest would keep routes from sharing an UPDATE. */
 static void settle_attributes(struct update_subgroup *subgroup, struct bgp_path_info *path,
-			      struct attr *attr, const struct lp_choice *choice)
+			      struct attr *attr, struct lp_choice *choice)
 {
 	struct lp_attr data = {
 		.nhc = lp_nhc_to_send(subgroup, path, attr, choice->next_hop_is_ours),
 		.multi = lp_multi_to_send(subgroup, path, attr, choice),
 	};
 
+	choice->has_extra_domain_label =
+		data.nhc.value.left || lp_attr(attr)->build_multi & LP_BUILD_BACKUP_LABEL;
 	data.own_multi = data.multi;
 	lp_attr_set(attr, &data);
 	lp_multi_put(data.multi);
@@ -51,7 +54,8 @@ static int on_unlabeled_route(struct update_subgroup *subgroup, struct bgp_path_
 }
 
 bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest,
-			 struct bgp_path_info *path, struct attr *attr, struct bgp_labels *labels)
+			 struct bgp_path_info *path, struct attr *attr, struct bgp_labels *labels,
+			 void **grant)
 {
 	const struct lp_family *family = lp_family(SUBGRP_AFI(subgroup), SUBGRP_SAFI(subgroup));
 	struct lp_choice choice;
@@ -67,8 +71,9 @@ bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest
 			lp_stacks_withdraw_if_owed(subgroup, path);
 	}
 	if (!problem) {
-		lp_stack_to_bgpd(&choice.stack, labels);
 		settle_attributes(subgroup, path, attr, &choice);
+		*grant = lp_grant(subgroup, path, &choice);
+		lp_stack_to_bgpd(&choice.stack, labels);
 		return true;
 	}
 
@@ -80,14 +85,16 @@ bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest
 	return false;
 }
 
-void lp_stacks_encode(struct stream *s, afi_t afi, safi_t safi, const struct prefix *prefix,
-		      const struct prefix_rd *rd, const mpls_label_t *labels, uint8_t count)
+void lp_stacks_encode(struct stream *s, const struct peer *peer, afi_t afi, safi_t safi,
+		      const struct prefix *prefix, const struct prefix_rd *rd,
+		      const mpls_label_t *labels, uint8_t count)
 {
 	struct lp_nlri_layout layout = lp_stacks_layout(afi, safi);
 	struct lp_nlri nlri = { .stack = lp_stack_from_bgpd(labels, count),
 				.prefix_bits = prefix->prefixlen };
 	uint8_t octets[LP_NLRI_MAX_SIZE];
 
+	layout.bare = peer && (union lp_update_key){ peer->ext_updgrp_key[afi][safi] }.bare;
 	if (rd)
 		memcpy(nlri.key, rd->val, LP_RD_SIZE);
 	memcpy(nlri.prefix, &prefix->u.val, PSIZE(prefix->prefixlen));

@@ -103,5 +103,6 @@ static int write_config(struct vty *vty, struct peer *peer, const char *name, af
 void lp_stacks_config_init(void)
 {
 	LP_INSTALL_IN_LABELED_FAMILIES(&neighbor_multiple_labels_cmd);
+	LP_INSTALL_IN_PRIVATE_FAMILIES(&neighbor_multiple_labels_cmd);
 	hook_register(bgp_peer_config_write_af, write_config);
 }

@@ -44,18 +44,22 @@ static const char *family_name(const struct reader *reader)
 
 static void fill_route(const struct reader *reader, struct route *route)
 {
-	route->prefix = (struct prefix){ .family = afi2family(reader->afi),
-					 .prefixlen = route->nlri.prefix_bits };
-	memcpy(&route->prefix.u.val, route->nlri.prefix, prefix_blen(&route->prefix));
+	const struct lp_family *family = lp_family(reader->afi, reader->safi);
+	int kind = reader->format.layout.private_label ? AF_MPLS : afi2family(reader->afi);
+
+	route->prefix = (struct prefix){ .family = kind, .prefixlen = route->nlri.prefix_bits };
+	memcpy(route->prefix.u.val, route->nlri.prefix, sizeof(route->nlri.prefix));
 	route->rd = (struct prefix_rd){ .family = AF_UNSPEC, .prefixlen = LP_RD_SIZE * 8 };
 	memcpy(route->rd.val, route->nlri.key, LP_RD_SIZE);
 	if (reader->format.layout.key_size == LP_COLOR_SIZE)
 		lp_put_number(route->rd.val, 2, RD_TYPE_COLOR);
+	if (family->key_of)
+		route->rd = family->key_of(reader->peer);
 }
 
 static struct prefix_rd *rd_of(const struct reader *reader, struct route *route)
 {
-	return reader->format.layout.key_size ? &route->rd : NULL;
+	return reader->safi == SAFI_LABELED_UNICAST ? NULL : &route->rd;
 }
 
 /* Whether the neighbor has announced it, even if policy has kept it out of the RIB. */

@@ -13,11 +13,6 @@
 #define SET_ACTION "./set-action[action='frr-labelplane:set-label-stack']"
 #define SET_LEAF   LP_SET_NODE("label-stack")
 #define CONDITION  "./match-condition[condition='frr-labelplane:match-label-stack-depth']"
-#define DEPTH_NODE LP_MATCH_NODE("label-stack-depth")
-
-struct depth_range {
-	unsigned long least, most;
-};
 
 static enum route_map_cmd_result_t set_apply(void *rule, const struct prefix *prefix, void *object)
 {
@@ -45,7 +40,7 @@ static enum route_map_cmd_result_t match_apply(void *rule, const struct prefix *
 					       void *object)
 {
 	const struct bgp_path_info *path = object;
-	const struct depth_range *range = rule;
+	const struct lp_range *range = rule;
 	unsigned int depth = BGP_PATH_INFO_NUM_LABELS(path);
 
 	/* A stack from "set label-stack" counts only where it would be sent. */
@@ -54,18 +49,8 @@ static enum route_map_cmd_result_t match_apply(void *rule, const struct prefix *
 	return depth >= range->least && depth <= range->most ? RMAP_MATCH : RMAP_NOMATCH;
 }
 
-/* Reads what depth_text() has written. */
-static void *match_compile(const char *text)
-{
-	struct depth_range *range = XMALLOC(MTYPE_ROUTE_MAP_COMPILED, sizeof(*range));
-
-	range->least = strtoul(text, NULL, 10);
-	range->most = strtoul(strrchr(text, ' ') ?: text, NULL, 10);
-	return range;
-}
-
 static const struct route_map_rule_cmd match_rule = { "label-stack-depth", match_apply,
-						      match_compile, lp_rule_free };
+						      lp_range_compile, lp_rule_free };
 
 int lp_set_stack_modify(struct nb_cb_modify_args *args)
 {
@@ -87,29 +72,18 @@ void lp_set_stack_show(struct vty *vty, const struct lyd_node *node, bool defaul
 	vty_out(vty, " set label-stack %s\n", yang_dnode_get_string(node, NULL));
 }
 
-static const char *depth_text(const struct lyd_node *node, char *text, size_t size)
-{
-	const char *least = yang_dnode_get_string(node, "minimum");
-
-	if (!yang_dnode_exists(node, "maximum"))
-		return least;
-
-	snprintf(text, size, "%s to %s", least, yang_dnode_get_string(node, "maximum"));
-	return text;
-}
-
 void lp_match_depth_apply(struct nb_cb_apply_finish_args *args)
 {
 	char text[16];
 
-	lp_add_match(args->dnode, &match_rule, depth_text(args->dnode, text, sizeof(text)));
+	lp_add_match(args->dnode, &match_rule, lp_range_text(args->dnode, text, sizeof(text)));
 }
 
 void lp_match_depth_show(struct vty *vty, const struct lyd_node *node, bool defaults)
 {
 	char text[16];
 
-	vty_out(vty, " match label-stack-depth %s\n", depth_text(node, text, sizeof(text)));
+	vty_out(vty, " match label-stack-depth %s\n", lp_range_text(node, text, sizeof(text)));
 }
 
 #define SET_HELP                                                                     \
@@ -147,16 +121,7 @@ DEFPY_YANG(no_set_label_stack, no_set_label_stack_cmd, "no set label-stack [LABE
 DEFPY_YANG(match_label_stack_depth, match_label_stack_depth_cmd,
 	   "match label-stack-depth (0-16)$least [to (0-16)$most]", MATCH_HELP)
 {
-	if (most_str && most < least) {
-		vty_out(vty, "%% The range ends below its start\n");
-		return CMD_WARNING_CONFIG_FAILED;
-	}
-
-	nb_cli_enqueue_change(vty, CONDITION, NB_OP_CREATE, NULL);
-	nb_cli_enqueue_change(vty, CONDITION DEPTH_NODE "/minimum", NB_OP_MODIFY, least_str);
-	nb_cli_enqueue_change(vty, CONDITION DEPTH_NODE "/maximum",
-			      most_str ? NB_OP_MODIFY : NB_OP_DESTROY, most_str);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_range(vty, "label-stack-depth", least_str, most_str);
 }
 
 DEFPY_YANG(no_match_label_stack_depth, no_match_label_stack_depth_cmd,

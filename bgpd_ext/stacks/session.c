@@ -6,6 +6,7 @@
 
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/multi/multi.h"
+#include "bgpd_ext/namespace/tie.h"
 #include "bgpd_ext/reroute/reroute.h"
 #include "codec/capability.h"
 
@@ -36,6 +37,7 @@ void lp_stacks_apply_terms(struct peer *peer, afi_t afi, safi_t safi)
 	key.send_limit = terms.send_limit;
 	if (lp_family(afi, safi)->update_key)
 		lp_family(afi, safi)->update_key(peer, afi, safi, &key);
+	lp_tie_update_key(peer, &key);
 	lp_reroute_update_key(peer, afi, safi, &key);
 	lp_multi_update_key(peer, &key);
 	peer->ext_updgrp_key[afi][safi] = key.value;
@@ -55,10 +57,11 @@ static int write_capability(struct peer *peer, struct stream *s, bool extended)
 	afi_t afi;
 
 	FOREACH_AFI_SAFI (afi, safi) {
+		uint32_t code = lp_family_code(afi, safi);
 		uint8_t count = offer(peer, afi, safi);
 
 		session_of(peer)->offered[afi][safi] = count;
-		end = lp_multiple_labels_write(end, afi_int2iana(afi), safi_int2iana(safi), count);
+		end = lp_multiple_labels_write(end, code >> 8, code, count);
 	}
 	if (end != value)
 		bgp_open_capability_put(s, extended, LP_CAPABILITY_MULTIPLE_LABELS, value,
@@ -107,7 +110,7 @@ static int read_capability(struct peer *peer, uint8_t code, const uint8_t *value
 	FOREACH_AFI_SAFI (afi, safi)
 		if (lp_family(afi, safi))
 			session->received[afi][safi] = lp_multiple_labels_count(
-				cursor, afi_int2iana(afi), safi_int2iana(safi));
+				cursor, lp_family_code(afi, safi) >> 8, lp_family_code(afi, safi));
 	return 1;
 }
 

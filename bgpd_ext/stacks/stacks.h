@@ -11,6 +11,8 @@ struct update_subgroup;
 struct lp_choice {
 	struct lp_stack stack;
 	bool next_hop_is_ours;
+	/* Our own attributes offer it beside the stack. */
+	bool has_extra_domain_label;
 };
 
 /* How one labeled family differs from the others. */
@@ -21,6 +23,9 @@ struct lp_family {
 	/* It has no form of next hop with an RD. */
 	bool only_plain_next_hops;
 
+	/* Optional. For two levels of tables without a key on the wire: that of a neighbor's
+	 * routes. */
+	struct prefix_rd (*key_of)(struct peer *peer);
 	/* Optional. Returns NULL, or why a well-formed route is not taken. */
 	const char *(*refuse)(const struct lp_nlri *nlri, const struct prefix *prefix);
 
@@ -58,6 +63,9 @@ static inline struct lp_nlri_layout lp_stacks_layout(afi_t afi, safi_t safi)
 {
 	const struct lp_family *family = lp_family(afi, safi);
 
+	if (SAFI_IS_PRIVATE(safi))
+		return (struct lp_nlri_layout){ family->key_size, LP_FIELD_BITS,
+						.private_label = true };
 	return (struct lp_nlri_layout){ family->key_size,
 					afi == AFI_IP ? IPV4_MAX_BITLEN : IPV6_MAX_BITLEN,
 					family->long_length };
@@ -117,9 +125,11 @@ const char *lp_stacks_choose_labels(struct update_subgroup *subgroup, struct bgp
 /* advertise.c */
 
 bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest,
-			 struct bgp_path_info *path, struct attr *attr, struct bgp_labels *labels);
-void lp_stacks_encode(struct stream *s, afi_t afi, safi_t safi, const struct prefix *prefix,
-		      const struct prefix_rd *rd, const mpls_label_t *labels, uint8_t count);
+			 struct bgp_path_info *path, struct attr *attr, struct bgp_labels *labels,
+			 void **grant);
+void lp_stacks_encode(struct stream *s, const struct peer *peer, afi_t afi, safi_t safi,
+		      const struct prefix *prefix, const struct prefix_rd *rd,
+		      const mpls_label_t *labels, uint8_t count);
 
 void lp_advertise_init(void);
 

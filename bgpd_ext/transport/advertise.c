@@ -30,14 +30,13 @@ void lp_transport_update_key(struct peer *peer, afi_t afi, safi_t safi, union lp
 	key->ipv6_session = sockunion_family(&peer->connection->su) == AF_INET6;
 }
 
-static bool is_echo(struct update_subgroup *subgroup, const struct bgp_path_info *path)
+bool lp_is_echo(struct update_subgroup *subgroup, const struct bgp_path_info *path)
 {
 	return SUBGRP_PCOUNT(subgroup) == 1 && SUBGRP_PFIRST(subgroup)->peer == path->peer &&
 	       has_own_updates(path->peer, SUBGRP_AFI(subgroup), SUBGRP_SAFI(subgroup));
 }
 
-/* The next hop that a route-map gave these attributes, or else the one that they came with. */
-static struct ipaddr next_hop_in(const struct attr *attr)
+struct ipaddr lp_next_hop_in(const struct attr *attr)
 {
 	uint32_t set = attr->rmap_change_flags & LP_NEXT_HOP_FROM_POLICY;
 	struct ipaddr address = { .ipa_type = IPADDR_V4, .ipaddr_v4 = attr->nexthop };
@@ -52,8 +51,7 @@ static struct ipaddr next_hop_in(const struct attr *attr)
 	return address;
 }
 
-/* A zero address is replaced by ours for each neighbor. No link-local one goes with it. */
-static void put_next_hop(struct attr *attr, struct ipaddr address)
+void lp_put_next_hop(struct attr *attr, struct ipaddr address)
 {
 	bool ipv4 = IS_IPADDR_V4(&address);
 
@@ -71,7 +69,7 @@ static bool wants_us_as_next_hop(struct update_subgroup *subgroup, const struct 
 	const struct peer *peer = SUBGRP_PEER(subgroup);
 	uint64_t flags = peer->af_flags[SUBGRP_AFI(subgroup)][SUBGRP_SAFI(subgroup)];
 	bool reflected = peer->sort == BGP_PEER_IBGP && path->peer->sort == BGP_PEER_IBGP;
-	struct ipaddr received = next_hop_in(path->attr);
+	struct ipaddr received = lp_next_hop_in(path->attr);
 
 	if (path->peer == peer->bgp->peer_self ||
 	    CHECK_FLAG(attr->rmap_change_flags, BATTR_RMAP_NEXTHOP_PEER_ADDRESS) ||
@@ -84,34 +82,33 @@ static bool wants_us_as_next_hop(struct update_subgroup *subgroup, const struct 
 	       (CHECK_FLAG(flags, PEER_FLAG_NEXTHOP_SELF) && !reflected);
 }
 
-/* Returns whether packets will come to us. Our own address has the session's family. */
-static bool settle_next_hop(struct update_subgroup *subgroup, const struct bgp_path_info *path,
-			    struct attr *attr)
+bool lp_settle_next_hop(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+			struct attr *attr)
 {
 	const struct peer *peer = SUBGRP_PEER(subgroup);
 	bool own = path->peer == peer->bgp->peer_self;
 	struct ipaddr address;
 
 	if (CHECK_FLAG(attr->rmap_change_flags, LP_NEXT_HOP_FROM_POLICY)) {
-		address = next_hop_in(attr);
-		put_next_hop(attr, address);
+		address = lp_next_hop_in(attr);
+		lp_put_next_hop(attr, address);
 		return own || lp_address_is_local(address, peer->bgp->vrf_id);
 	}
 
 	if (own && CHECK_FLAG(path->attr->rmap_change_flags, LP_NEXT_HOP_FROM_POLICY)) {
-		put_next_hop(attr, next_hop_in(path->attr));
+		lp_put_next_hop(attr, lp_next_hop_in(path->attr));
 		return true;
 	}
 
 	if (!wants_us_as_next_hop(subgroup, path, attr)) {
-		address = next_hop_in(path->attr);
-		put_next_hop(attr, address);
+		address = lp_next_hop_in(path->attr);
+		lp_put_next_hop(attr, address);
 		/* bgpd puts an IPv4-mapped address of the session's interface into every UPDATE. */
 		return IS_IPADDR_V6(&address) && IS_MAPPED_IPV6(&peer->nexthop.v6_global);
 	}
 
 	address = (struct ipaddr){ lp_update_key(subgroup).ipv6_session ? IPADDR_V6 : IPADDR_V4 };
-	put_next_hop(attr, address);
+	lp_put_next_hop(attr, address);
 	return true;
 }
 
@@ -121,7 +118,7 @@ const char *lp_transport_choose_labels(struct update_subgroup *subgroup, struct 
 	struct lp_stack *stack = &choice->stack;
 	safi_t safi = SUBGRP_SAFI(subgroup);
 
-	if (is_echo(subgroup, path))
+	if (lp_is_echo(subgroup, path))
 		return lp_not_wanted;
 
 	if (lp_config.family[SUBGRP_AFI(subgroup)][safi].prefix_sid == LP_PREFIX_SID_STRIP) {
@@ -129,7 +126,7 @@ const char *lp_transport_choose_labels(struct update_subgroup *subgroup, struct 
 		attr->label_index = BGP_INVALID_LABEL_INDEX;
 	}
 
-	choice->next_hop_is_ours = settle_next_hop(subgroup, path, attr);
+	choice->next_hop_is_ours = lp_settle_next_hop(subgroup, path, attr);
 	if (!choice->next_hop_is_ours) {
 		*stack = lp_path_stack(path);
 		return NULL;

@@ -252,6 +252,13 @@ static int write_instance(struct bgp *bgp, struct vty *vty)
 	return 0;
 }
 
+DEFPY_YANG(label_per_rd, label_per_rd_cmd, "[no] label per-rd",
+	   NO_STR "Our labels for received routes\n" "Keep the RDs of one color and prefix apart\n")
+{
+	lp_put_leaf(vty, "./label-per-rd", no ? NULL : "");
+	return lp_apply_changes(vty, "%s", node_path(vty));
+}
+
 static int write_family(struct vty *vty, struct bgp *bgp, afi_t afi, safi_t safi)
 {
 	/* clang-format off */
@@ -261,10 +268,11 @@ static int write_family(struct vty *vty, struct bgp *bgp, afi_t afi, safi_t safi
 		{ "redistribute", "  redistribute",
 		  { { "", "source" }, { " color", "color" }, { " route-map", "route-map" } } },
 		{ "prefix-sid", "  prefix-sid", { { "", "." } } },
+		{ "label-per-rd", "  label per-rd", {} },
 	};
 	/* clang-format on */
 
-	if (SAFI_IS_MODULE(safi) && bgp == lp_transport_instance())
+	if (lp_is_transport(safi) && bgp == lp_transport_instance())
 		lp_write_lines(vty, lp_model_family_path(LP_TRANSPORT_PATH, afi, safi), lines,
 			       array_size(lines));
 	return 0;
@@ -282,6 +290,8 @@ void lp_transport_commands_init(void)
 	LP_INSTALL_IN_TRANSPORT_FAMILIES(&network_color_cmd);
 	LP_INSTALL_IN_TRANSPORT_FAMILIES(&redistribute_color_cmd);
 	LP_INSTALL_IN_TRANSPORT_FAMILIES(&prefix_sid_mode_cmd);
+	install_element(BGP_MODULE_NODE(AFI_IP, SAFI_TRANSPORT), &label_per_rd_cmd);
+	install_element(BGP_MODULE_NODE(AFI_IP6, SAFI_TRANSPORT), &label_per_rd_cmd);
 	hook_register(bgp_inst_config_write, write_instance);
 	hook_register(bgp_family_config_write, write_family);
 }

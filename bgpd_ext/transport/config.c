@@ -154,6 +154,7 @@ static void read_family(afi_t afi, safi_t safi, const struct lyd_node *node)
 	const struct lyd_node *rule;
 
 	lp_config.family[afi][safi].prefix_sid = yang_dnode_get_enum(node, "prefix-sid");
+	lp_config.family[afi][safi].label_per_rd = lp_leaf(node, "label-per-rd");
 	lp_each_child (node, "network", rule)
 		read_rule(afi, safi, rule, LP_FROM_NETWORK);
 
@@ -210,7 +211,7 @@ static void config_free(struct lp_config *config)
 }
 
 /* An ignored attribute is kept in another form, so the neighbors must send their routes again. */
-static void prefix_sid_changed(struct bgp *bgp, afi_t afi, safi_t safi, bool reread)
+static void family_changed(struct bgp *bgp, afi_t afi, safi_t safi, bool reread)
 {
 	struct listnode *node, *next;
 	struct peer *peer;
@@ -267,9 +268,12 @@ static void apply(const struct lyd_node *root)
 		enum lp_prefix_sid now = lp_config.family[afi][safi].prefix_sid;
 
 		if (bgp && before != now)
-			prefix_sid_changed(bgp, afi, safi,
-					   before == LP_PREFIX_SID_IGNORE ||
-						   now == LP_PREFIX_SID_IGNORE);
+			family_changed(bgp, afi, safi,
+				       before == LP_PREFIX_SID_IGNORE ||
+					       now == LP_PREFIX_SID_IGNORE);
+		else if (bgp && old.family[afi][safi].label_per_rd !=
+					lp_config.family[afi][safi].label_per_rd)
+			family_changed(bgp, afi, safi, false);
 	}
 	darr_free(tunnels);
 	config_free(&old);

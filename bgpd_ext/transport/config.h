@@ -56,6 +56,7 @@ struct lp_config {
 	struct lp_label_binding *label_bindings;
 	struct lp_family_config {
 		enum lp_prefix_sid prefix_sid;
+		bool label_per_rd;
 		struct lp_injection *injections;
 	} family[AFI_MAX][SAFI_MAX];
 	/* A bit for each source that a rule has. */

@@ -31,6 +31,8 @@ int lp_endpoint_key_cmp(const struct lp_endpoint_key *a, const struct lp_endpoin
 		numcmp(a->color_only, b->color_only),
 		numcmp(a->depth, b->depth),
 		numcmp(a->on_link, b->on_link),
+		numcmp(a->has_rd, b->has_rd),
+		memcmp(a->rd, b->rd, sizeof(a->rd)),
 	};
 
 	for (size_t i = 0; i < array_size(order); i++)
@@ -120,7 +122,7 @@ static bool looks_in(const struct lp_endpoint *endpoint, uint32_t color)
 	for (unsigned int i = 0; i < scheme.count; i++)
 		if (scheme.color[i] == color)
 			return true;
-	return false;
+	return endpoint->key.kind == LP_ENDPOINT_CONTEXT;
 }
 
 /* An IPv4-mapped host route also serves the IPv4 address. */

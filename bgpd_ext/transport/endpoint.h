@@ -15,6 +15,8 @@ enum lp_endpoint_kind {
 	/* What an injected route stands for: the tunnel, or the IP route, of exactly its prefix. */
 	LP_ENDPOINT_TUNNEL,
 	LP_ENDPOINT_IP_ROUTE,
+	/* What may be the context next hop of a namespace: its discovery routes come first. */
+	LP_ENDPOINT_CONTEXT,
 };
 
 struct lp_endpoint_key {
@@ -26,6 +28,9 @@ struct lp_endpoint_key {
 	uint8_t depth;
 	/* Nothing but a link will do. */
 	bool on_link;
+	/* For RD:CPNH. */
+	bool has_rd;
+	uint8_t rd[8];
 };
 
 PREDECL_RBTREE_UNIQ(lp_endpoints);

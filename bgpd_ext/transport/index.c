@@ -90,8 +90,10 @@ static struct lp_index_change update(struct bgp_dest *dest, struct bgp_path_info
 		if (entry->routes[i].dest == dest)
 			route = &entry->routes[i];
 
+	/* A CT route without a class counts as best effort. */
 	if (best)
-		color = lp_route_color(dest, best->attr);
+		color = (struct lp_color){ .present = true,
+					   .value = lp_route_color(dest, best->attr).value };
 	else if (route && has_paths(dest))
 		color = (struct lp_color){ .present = true, .value = route->color };
 
@@ -178,7 +180,7 @@ void lp_index_walk(void (*visit)(struct lp_class_routes routes, void *context), 
 
 bool lp_class_route_beats(const struct lp_class_route *route, struct bgp_path_info *rival)
 {
-	return route->best && lp_path_beats(route->best, rival);
+	return route->best && route->best->nexthop && lp_path_beats(route->best, rival);
 }
 
 struct bgp_path_info *lp_class_legs(struct lp_legs *legs, struct bgp_path_info *best)

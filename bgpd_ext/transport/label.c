@@ -222,7 +222,11 @@ void lp_destination_label_yield(uint32_t label)
 /* Other paths, and routes in no class, have the label of their next hop and stack. */
 static struct lp_color class_of(const struct bgp_path_info *path)
 {
-	if (!CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
+	const struct bgp_table *table = bgp_dest_table(path->net);
+
+	if (!CHECK_FLAG(path->flags, BGP_PATH_SELECTED) ||
+	    (lp_config.family[table->afi][table->safi].label_per_rd &&
+	     path->sub_type == BGP_ROUTE_NORMAL))
 		return (struct lp_color){};
 	return lp_route_color(path->net, path->attr);
 }
@@ -318,7 +322,7 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	const struct destination *destination;
 	struct lp_color color;
 
-	if (!path->net || !SAFI_IS_MODULE(bgp_dest_table(path->net)->safi))
+	if (!path->net || !lp_is_transport(bgp_dest_table(path->net)->safi))
 		return 0;
 
 	color = class_of(path);

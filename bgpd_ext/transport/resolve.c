@@ -4,6 +4,7 @@
 #include "lib/darr.h"
 #include "lib/nexthop_group.h"
 
+#include "bgpd_ext/namespace/discovery.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/index.h"
 #include "bgpd_ext/transport/transport.h"
@@ -114,6 +115,39 @@ static struct bgp_path_info *best_way_in(struct bgp_dest *dest, uint32_t color, 
 	return best;
 }
 
+static bool has_wanted_rd(const struct lp_class_route *route, const struct lp_endpoint_key *key)
+{
+	const struct prefix_rd *rd =
+		(const struct prefix_rd *)bgp_dest_get_prefix(route->dest->pdest);
+
+	return !memcmp(rd->val, key->rd, sizeof(key->rd));
+}
+
+static bool over_legs(struct lp_way *way, const struct lp_endpoint *endpoint, struct lp_legs *legs,
+		      const struct bgp_path_info *best, uint32_t color)
+{
+	safi_t safi = bgp_dest_table(best->net)->safi;
+	struct lp_hops hops;
+
+	for (struct lp_leg *leg = legs->leg; leg < legs->leg + legs->count; leg++) {
+		if (lp_leads_back(leg->endpoint, &endpoint->base))
+			leg->endpoint = NULL;
+		if (leg->endpoint && leg->endpoint->ext)
+			*darr_append(way->via) = (struct bgp_nexthop_cache *)leg->endpoint;
+	}
+
+	lp_legs_resolve(legs, LP_FOR_NEXT_HOP, &hops);
+	if (!hops.count) {
+		darr_free(way->via);
+		return false;
+	}
+
+	take_hops(way, &hops, safi2str(safi == SAFI_UNICAST ? SAFI_LABELED_UNICAST : safi), color,
+		  bgp_dest_get_prefix(best->net));
+	way->cost = cost_of(best);
+	return true;
+}
+
 static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, uint32_t color,
 			const struct prefix *prefix)
 {
@@ -121,7 +155,6 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 	const struct lp_class_route *route;
 	struct bgp_path_info *best = NULL;
 	struct lp_legs legs;
-	struct lp_hops hops;
 
 	lp_each_class_route (routes, route)
 		if (route->color == color)
@@ -130,22 +163,7 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 		return false;
 
 	lp_class_legs(&legs, best);
-	for (struct lp_leg *leg = legs.leg; leg < legs.leg + legs.count; leg++) {
-		if (lp_leads_back(leg->endpoint, &endpoint->base))
-			leg->endpoint = NULL;
-		if (leg->endpoint && leg->endpoint->ext)
-			*darr_append(way->via) = (struct bgp_nexthop_cache *)leg->endpoint;
-	}
-
-	lp_legs_resolve(&legs, LP_FOR_NEXT_HOP, &hops);
-	if (!hops.count) {
-		darr_free(way->via);
-		return false;
-	}
-
-	take_hops(way, &hops, safi2str(bgp_dest_table(best->net)->safi), color, prefix);
-	way->cost = cost_of(best);
-	return true;
+	return over_legs(way, endpoint, &legs, best, color);
 }
 
 /* bgpd reads an IPv4-mapped next hop as IPv4, but its route may be in IPv6: RFC 9832 section 7.12.
@@ -233,9 +251,12 @@ static bool by_scheme(struct lp_way *way, const struct lp_endpoint *endpoint)
 		return false;
 	}
 
-	way->resolution.problem = scheme.count > 1
-					  ? "neither its class nor a fallback reaches the next hop"
-					  : "its class does not reach the next hop";
+	if (endpoint->key.kind == LP_ENDPOINT_CONTEXT && !endpoint->key.color)
+		way->resolution.problem = "the next hop is unreachable";
+	else if (scheme.count > 1)
+		way->resolution.problem = "neither its class nor a fallback reaches the next hop";
+	else
+		way->resolution.problem = "its class does not reach the next hop";
 	for (unsigned int i = 0; i < scheme.count; i++) {
 		if (scheme.color[i] == LP_BEST_EFFORT &&
 		    over_plain(way, endpoint->plain, "best-effort"))
@@ -245,6 +266,77 @@ static bool by_scheme(struct lp_way *way, const struct lp_endpoint *endpoint)
 			return true;
 	}
 	return false;
+}
+
+/* Returns false if no CT route has the address, so that the RD says nothing. */
+static bool by_rd(struct lp_way *way, const struct lp_endpoint *endpoint)
+{
+	struct lp_class_routes routes = lp_index_find(&endpoint->key.prefix);
+	const struct lp_class_route *route;
+	struct lp_legs legs;
+	bool any = false;
+
+	lp_each_class_route (routes, route) {
+		struct bgp_path_info *best;
+
+		if (bgp_dest_table(route->dest)->safi != SAFI_TRANSPORT)
+			continue;
+
+		any |= !route->best || route->best->sub_type == BGP_ROUTE_NORMAL;
+		if (!has_wanted_rd(route, &endpoint->key) ||
+		    (endpoint->key.color && endpoint->key.color != route->color))
+			continue;
+
+		best = best_way_in(route->dest, route->color, way, endpoint, NULL);
+		if (best) {
+			lp_legs_of(&legs, best, true);
+			over_legs(way, endpoint, &legs, best, route->color);
+		}
+	}
+	return any;
+}
+
+/* Our own discovery route is the best of its prefix, and keeps the others from zebra. */
+static bool over_hidden_routes(struct lp_way *way, const struct lp_endpoint *endpoint)
+{
+	const struct bgp_nexthop_cache *cache = endpoint->base.cache;
+	struct bgp_dest *dest =
+		bgp_node_lookup(cache->bgp->rib[cache->afi][SAFI_UNICAST], &cache->prefix);
+	struct bgp_path_info *best = NULL;
+	struct lp_legs legs;
+	bool hidden = false;
+
+	if (!dest)
+		return false;
+
+	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	     path = path->next) {
+		hidden |= lp_is_discovery(path);
+		if (path->nexthop && lp_path_is_transit(path) && lp_path_beats(path, best))
+			best = path;
+	}
+	bgp_dest_unlock_node(dest);
+	if (!hidden || !best)
+		return false;
+
+	lp_legs_of(&legs, best, false);
+	return over_legs(way, endpoint, &legs, best, LP_BEST_EFFORT);
+}
+
+static bool by_discovery(struct lp_way *way, const struct lp_endpoint *endpoint)
+{
+	const struct lp_endpoint_key *key = &endpoint->key;
+
+	way->resolution.problem = "no discovery route has its RD and its context next hop";
+	if (key->has_rd && by_rd(way, endpoint))
+		return way->nexthops;
+
+	if (key->color)
+		return by_scheme(way, endpoint);
+	return (!is_on_link(endpoint->plain) &&
+		(over_routes(way, endpoint, LP_BEST_EFFORT, &key->prefix) ||
+		 over_hidden_routes(way, endpoint))) ||
+	       by_scheme(way, endpoint);
 }
 
 static unsigned int depth_of(const struct nexthop *nexthop)
@@ -282,6 +374,8 @@ struct lp_way lp_find_way(struct lp_endpoint *endpoint)
 		way.resolution.problem = "there is no IP route for exactly this prefix";
 		found = prefix_same(&endpoint->plain->resolved_prefix, &key->prefix) &&
 			over_plain(&way, endpoint->plain, "ip-route");
+	} else if (key->kind == LP_ENDPOINT_CONTEXT) {
+		found = by_discovery(&way, endpoint);
 	} else {
 		found = by_scheme(&way, endpoint);
 	}

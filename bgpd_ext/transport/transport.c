@@ -2,6 +2,7 @@
 #include "bgpd_ext/transport/transport.h"
 
 #include "bgpd_ext/model.h"
+#include "bgpd_ext/namespace/discovery.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/endpoint.h"
@@ -36,13 +37,15 @@ static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 	const struct bgp_table *table = bgp_dest_table(dest);
 	struct lp_index_change change;
 
-	if ((table->safi != SAFI_UNICAST && !SAFI_IS_MODULE(table->safi)) ||
+	if ((table->safi != SAFI_UNICAST && !lp_is_transport(table->safi)) ||
 	    table->bgp != lp_transport_instance())
 		return 0;
 
 	lp_inject_source_changed(table->safi, prefix);
 	if (table->safi == SAFI_UNICAST) {
 		lp_sids_note_unicast(dest, best);
+		if (best && lp_is_discovery(best))
+			lp_endpoints_mark_covered(LP_BEST_EFFORT, prefix);
 		return 0;
 	}
 

@@ -33,6 +33,16 @@ const char *lp_transport_choose_labels(struct update_subgroup *subgroup, struct 
 				       struct attr *attr, struct lp_choice *choice);
 void lp_transport_update_key(struct peer *peer, afi_t afi, safi_t safi, union lp_update_key *key);
 
+/* These four serve the families of namespaces too. The first is for a route that would go back. */
+bool lp_is_echo(struct update_subgroup *subgroup, const struct bgp_path_info *path);
+/* The next hop that a route-map gave these attributes, or else the one that they came with. */
+struct ipaddr lp_next_hop_in(const struct attr *attr);
+/* A zero address is replaced by ours for each neighbor. No link-local one goes with it. */
+void lp_put_next_hop(struct attr *attr, struct ipaddr address);
+/* Returns whether packets will come to us. Our own address has the session's family. */
+bool lp_settle_next_hop(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+			struct attr *attr);
+
 /* LCU section 5.2 allows a null label only at the bottom. */
 bool lp_has_inner_null(const struct lp_stack *stack);
 

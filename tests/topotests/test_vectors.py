@@ -20,8 +20,8 @@ def vector(name):
     return (VECTORS / name).read_bytes()
 
 
-def freertr_sessions():
-    """For each OPEN of a family that we carry: the message, and the commented ones after it."""
+def freertr_sessions(private=False):
+    """For each OPEN: the message, and the commented ones after it."""
     lines = vector("freertr-messages.txt").decode().splitlines()[:-2]
     sessions = []
     for comment, octets in zip(lines[::2], map(bytes.fromhex, lines[1::2])):
@@ -29,7 +29,7 @@ def freertr_sessions():
             sessions.append((comment, octets, []))
         else:
             sessions[-1][2].append((comment, octets))
-    return [session[1:] for session in sessions if "AFI 16399" not in session[0]]
+    return [session[1:] for session in sessions if ("AFI 16399" in session[0]) == private]
 
 
 def test_freertr(rig):
@@ -59,6 +59,30 @@ def test_freertr(rig):
             checked += 1
         assert peer.is_up()
     assert checked == 25
+
+
+def test_freertrs_private_labels(rig):
+    peer = rig.neighbor(asn=64496, families=wire.PRIVATE, session=["disable-connected-check"])
+    checked = 0
+    for opening, messages in freertr_sessions(private=True):
+        rig.connect(peer, raw=opening)
+        for comment, octets in messages:
+            peer.send(octets)
+            if "UPDATE" not in comment:
+                continue
+            family = wire.MPLS_VPN if "SAFI 128" in comment else wire.MPLS_UNICAST
+            label = re.search(r"private label (\d+)", comment)[1]
+            if "withdraw" in comment:
+                rig.expect_stacks(family, label)
+            else:
+                field = re.search(r", label (\d+)", comment)
+                rig.expect_stacks(family, label, [int(field[1]) if field else 3])
+                [path] = rig.paths(family, label)
+                assert path["nexthops"][0]["ip"] == re.search(r"next hop (\S+)", comment)[1]
+                assert not field or "64496:2" in rig.dut.json(f"show bgp mpls vpn {label}")
+            checked += 1
+        assert peer.is_up()
+    assert checked == 8
 
 
 def test_freertrs_wrapped_length_is_not_accepted(rig):

@@ -6,7 +6,7 @@
 
 #define TO_C0000201 "000001 0006 01 04 c0000201 "
 /* Preference 10, Swap; then the endpoint, color 100, 40%, 100/200 with entropy, and DSCP 46. */
-#define SWAP_LEG                                                                       \
+#define SWAP_LEG                                                                            \
 	"00 000a 03 0038 " TO_C0000201 "000002 0006 02 04 00000064 000002 0004 03 02 0028 " \
 	"000003 000b 01 0008 8000 000640 000c81 000003 0004 04 0001 b8 "
 #define ONE_SWAP  "00 01 0041 00 0001 " SWAP_LEG
@@ -38,7 +38,8 @@ static void a_leg_in_both_directions(void **state)
 	assert_int_equal(legs[0].share, 40);
 	assert_int_equal(legs[0].dscp, 46);
 	assert_true(legs[0].entropy);
-	assert_int_equal(lp_stack_compare(&legs[0].stack, &(struct lp_stack){ 2, { 100, 200 } }), 0);
+	assert_int_equal(lp_stack_compare(&legs[0].stack, &(struct lp_stack){ 2, { 100, 200 } }),
+			 0);
 
 	size = lp_mnh_write(out, &mnh);
 	assert_bytes(out, size, "00 00 " ONE_SWAP);

@@ -207,7 +207,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		xdp_test(swap),
 		xdp_test(swap_and_push),
-		xdp_test(a_leg_marks_the_outermost_header), xdp_test(push_sixteen),
+		xdp_test(a_leg_marks_the_outermost_header),
+		xdp_test(push_sixteen),
 		xdp_test(penultimate_hop_pop),
 		xdp_test(a_pop_never_raises_the_ttl),
 		xdp_test(pop_and_look_up),

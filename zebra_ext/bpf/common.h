@@ -48,21 +48,12 @@ struct {
 	__array(values, struct counter_chunk);
 } counters SEC(".maps");
 
-struct {
-	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
-	__uint(max_entries, LP_DROP_COUNT);
-	__type(key, __u32);
-	__type(value, __u64);
-} drops SEC(".maps");
+/* A verdict of our own, until conclude() has counted it. */
+#define DROPPED 0x100
 
 static __always_inline int drop(enum lp_drop reason)
 {
-	__u32 key = reason;
-	__u64 *count = bpf_map_lookup_elem(&drops, &key);
-
-	if (count)
-		++*count;
-	return XDP_DROP;
+	return DROPPED + reason;
 }
 
 /* size octets of the frame from offset, or NULL if it ends sooner. */

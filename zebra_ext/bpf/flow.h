@@ -106,7 +106,7 @@ static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 {
 	const struct lp_adjacency_value *adjacency;
 
-	if (leg->action == LP_ACTION_LOOKUP)
+	if (leg->action >= LP_ACTION_LOOKUP)
 		return true;
 
 	if (leg->gate && bpf_map_lookup_elem(&closed_gates, &leg->gate))

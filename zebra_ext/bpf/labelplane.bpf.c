@@ -7,11 +7,15 @@
  * lp_tag, on its near end, writes the route's id into the frame, and lp_impose,
  * on its far end, pushes the labels.
  *
+ * An interface in a namespace has lp_confined in place of lp_switch, and keeps
+ * lp_closed while no zebra runs.
+ *
  * XDP copies a frame only by broadcast. So one that is to be replicated is given a
  * number and sent into both ends of the device. On the far end it takes the leg with
  * that number. On the near end, lp_copy counts down and sends it into both again.
  */
 #include "zebra_ext/bpf/common.h"
+#include "zebra_ext/bpf/drops.h"
 #include "zebra_ext/bpf/flow.h"
 #include "zebra_ext/bpf/rewrite.h"
 
@@ -66,26 +70,47 @@ static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_val
 
 #define POPPED (-1)
 
-/* Acts on one label. Returns POPPED if what is under it decides, and else the verdict. */
-__noinline int switch_label(struct xdp_md *ctx, __u32 space, __u32 label, struct walk *walk)
+static __always_inline const struct lp_leg_value *find_leg(struct xdp_md *ctx, __u32 space,
+							   const struct walk *walk,
+							   const struct lp_entry_value **entry)
 {
-	struct lp_entry_key key = { space, label };
+	struct lp_entry_key key = { space, walk->label };
+
+	*entry = bpf_map_lookup_elem(&entries, &key);
+	return *entry ? use_entry(ctx, *entry, walk) : NULL;
+}
+
+/* Acts on the walk's label. Returns POPPED if what is under it decides, and else the verdict. */
+__noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
+{
 	const struct lp_entry_value *entry;
 	const struct lp_leg_value *leg;
 
 	if (!walk)
 		return XDP_ABORTED;
-	if (label == MPLS_LABEL_IPV4NULL || label == MPLS_LABEL_IPV6NULL)
+	/* In a namespace, an explicit null needs an entry as any label does. */
+	if (walk->may_deliver &&
+	    (walk->label == MPLS_LABEL_IPV4NULL || walk->label == MPLS_LABEL_IPV6NULL))
 		return POPPED;
-	if (label < MPLS_LABEL_FIRST_UNRESERVED)
-		return drop(LP_DROP_RESERVED_LABEL);
 
-	entry = bpf_map_lookup_elem(&entries, &key);
-	leg = entry ? use_entry(ctx, entry, walk) : NULL;
+	leg = find_leg(ctx, walk->space, walk, &entry);
+	if (leg && leg->action == LP_ACTION_ALIAS)
+		leg = find_leg(ctx, leg->space, walk, &entry);
+	else if (leg && leg->action == LP_ACTION_GUARD && walk->bottom)
+		leg = find_leg(ctx, LP_SPACE_GLOBAL, walk, &entry);
 	if (!leg)
-		return drop(LP_DROP_UNKNOWN_LABEL);
-	if (leg->action == LP_ACTION_LOOKUP)
+		return drop(walk->label < MPLS_LABEL_FIRST_UNRESERVED ? LP_DROP_RESERVED_LABEL
+								      : LP_DROP_UNKNOWN_LABEL);
+
+	if (leg->action == LP_ACTION_ALIAS)
+		return drop(LP_DROP_TOO_DEEP);
+	if (leg->action >= LP_ACTION_LOOKUP) {
+		if (leg->action != LP_ACTION_LOOKUP)
+			walk->space = leg->space;
+		walk->may_deliver =
+			leg->action == LP_ACTION_LOOKUP || leg->space == LP_SPACE_GLOBAL;
 		return POPPED;
+	}
 
 	if (walk->ttl <= 1)
 		return drop(LP_DROP_TTL_EXPIRED);
@@ -96,45 +121,57 @@ __noinline int switch_label(struct xdp_md *ctx, __u32 space, __u32 label, struct
 	return forward(ctx, leg, walk);
 }
 
-static __always_inline int switch_stack(struct xdp_md *ctx, __u32 space, __u8 copy)
+static __always_inline int walk_stack(struct xdp_md *ctx, struct walk *walk)
 {
-	struct walk walk = { .id = space,
-			     .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
-			     .copy = copy };
 	bool entropy_next = false;
 
 	for (int i = 0; i < LP_MAX_LABELS; i++) {
 		const __be32 *field = frame_at(ctx, ETH_HLEN + i * LSE_SIZE, LSE_SIZE);
 		int verdict = POPPED;
-		__u32 lse, label;
+		__u32 lse;
 
 		if (!field)
 			return drop(LP_DROP_MALFORMED);
 
 		lse = bpf_ntohl(*field);
-		label = lse >> MPLS_LS_LABEL_SHIFT;
-		walk.popped = i + 1;
-		walk.bottom = lse & MPLS_LS_S_MASK;
+		walk->label = lse >> MPLS_LS_LABEL_SHIFT;
+		walk->popped = i + 1;
+		walk->bottom = lse & MPLS_LS_S_MASK;
 		if (i == 0) {
-			walk.ttl = lse & MPLS_LS_TTL_MASK;
-			walk.traffic_class = (lse & MPLS_LS_TC_MASK) >> MPLS_LS_TC_SHIFT;
-			if (!walk.ttl)
+			walk->ttl = lse & MPLS_LS_TTL_MASK;
+			walk->traffic_class = (lse & MPLS_LS_TC_MASK) >> MPLS_LS_TC_SHIFT;
+			if (!walk->ttl)
 				return drop(LP_DROP_TTL_EXPIRED);
 		}
 
 		if (entropy_next)
 			entropy_next = false;
-		else if (label == MPLS_LABEL_ENTROPY)
+		else if (walk->label == MPLS_LABEL_ENTROPY)
 			entropy_next = true;
 		else
-			verdict = switch_label(ctx, space, label, &walk);
+			verdict = switch_label(ctx, walk);
 
 		if (verdict != POPPED)
 			return verdict;
-		if (walk.bottom)
-			return entropy_next ? drop(LP_DROP_MALFORMED) : deliver(ctx, &walk);
+		if (walk->bottom && entropy_next)
+			return drop(LP_DROP_MALFORMED);
+		if (walk->bottom)
+			return walk->may_deliver ? deliver(ctx, walk)
+						 : drop(LP_DROP_NO_PRIVATE_LABEL);
 	}
 	return drop(LP_DROP_TOO_DEEP);
+}
+
+static __always_inline int switch_stack(struct xdp_md *ctx, __u32 space, __u8 copy)
+{
+	struct walk walk = { .id = space,
+			     .space = space,
+			     .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
+			     .copy = copy,
+			     .may_deliver = space == LP_SPACE_GLOBAL };
+	int verdict = walk_stack(ctx, &walk);
+
+	return conclude(ctx, verdict, walk.space, walk.label);
 }
 
 static __always_inline bool same_mac(const __u8 *a, const __u8 *b)
@@ -143,26 +180,81 @@ static __always_inline bool same_mac(const __u8 *a, const __u8 *b)
 	       *(const __u16 *)(a + 4) == *(const __u16 *)(b + 4);
 }
 
-SEC("xdp.frags")
-int lp_switch(struct xdp_md *ctx)
+static __always_inline bool is_mpls(__be16 type)
+{
+	return type == bpf_htons(ETH_P_MPLS_UC) || type == bpf_htons(ETH_P_MPLS_MC);
+}
+
+#define VLAN_TAG_SIZE 4
+#define MAX_VLAN_TAGS 8
+
+/* The offset of the frame's first label, or 0. Endless tags count as if they hid one. */
+static __always_inline __u32 first_label(const struct xdp_md *ctx)
+{
+	__u32 offset = ETH_HLEN;
+
+	for (int i = 0; i <= MAX_VLAN_TAGS; i++, offset += VLAN_TAG_SIZE) {
+		const __be16 *type = frame_at(ctx, offset - sizeof(*type), sizeof(*type));
+
+		if (!type || (*type != bpf_htons(ETH_P_8021Q) && *type != bpf_htons(ETH_P_8021AD)))
+			return type && is_mpls(*type) ? offset : 0;
+	}
+	return offset;
+}
+
+static __always_inline int refuse(struct xdp_md *ctx, enum lp_drop reason,
+				  const struct lp_port_value *port, __u32 offset)
+{
+	__be32 lse = 0;
+
+	bpf_xdp_load_bytes(ctx, offset, &lse, sizeof(lse));
+	return conclude(ctx, drop(reason), port ? port->space : LP_SPACE_GLOBAL,
+			bpf_ntohl(lse) >> MPLS_LS_LABEL_SHIFT);
+}
+
+static __always_inline int receive(struct xdp_md *ctx, bool confined)
 {
 	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
 	__u32 ifindex = ctx->ingress_ifindex;
 	const struct lp_port_value *port;
+	__u32 offset;
 
 	if (!eth)
 		return XDP_PASS;
-	if (eth->h_proto == bpf_htons(ETH_P_MPLS_MC))
-		return drop(LP_DROP_NOT_FOR_US);
-	if (eth->h_proto != bpf_htons(ETH_P_MPLS_UC))
+
+	offset = confined ? first_label(ctx) : is_mpls(eth->h_proto) * ETH_HLEN;
+	if (!offset)
 		return XDP_PASS;
 
-	/* XDP also sees what a switch floods. */
 	port = bpf_map_lookup_elem(&ports, &ifindex);
-	if (!port || !same_mac(eth->h_dest, port->mac))
-		return drop(LP_DROP_NOT_FOR_US);
+	if (confined && (!port || port->closed))
+		return refuse(ctx, LP_DROP_CLOSED, port, offset);
+	if (offset != ETH_HLEN)
+		return refuse(ctx, LP_DROP_TAGGED, port, offset);
+	/* XDP also sees what a switch floods. */
+	if (!port || eth->h_proto != bpf_htons(ETH_P_MPLS_UC) || !same_mac(eth->h_dest, port->mac))
+		return refuse(ctx, LP_DROP_NOT_FOR_US, port, offset);
 
 	return switch_stack(ctx, port->space, 0);
+}
+
+SEC("xdp.frags")
+int lp_switch(struct xdp_md *ctx)
+{
+	return receive(ctx, false);
+}
+
+SEC("xdp.frags")
+int lp_confined(struct xdp_md *ctx)
+{
+	return receive(ctx, true);
+}
+
+/* It has no maps, so that it keeps none alive. */
+SEC("xdp.frags")
+int lp_closed(struct xdp_md *ctx)
+{
+	return first_label(ctx) ? XDP_DROP : XDP_PASS;
 }
 
 static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u8 copy, __u32 ttl_offset)
@@ -192,6 +284,7 @@ int lp_impose(struct xdp_md *ctx)
 {
 	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
 	const struct lp_impose_mac *mac = (const void *)eth;
+	int verdict = drop(LP_DROP_NOT_IP);
 	__u32 id;
 	__u8 copy;
 
@@ -204,13 +297,14 @@ int lp_impose(struct xdp_md *ctx)
 		return XDP_DROP;
 
 	id = bpf_ntohl(mac->id);
-	if (eth->h_proto == bpf_htons(ETH_P_IP))
-		return impose(ctx, id, copy, __builtin_offsetof(struct iphdr, ttl));
-	if (eth->h_proto == bpf_htons(ETH_P_IPV6))
-		return impose(ctx, id, copy, __builtin_offsetof(struct ipv6hdr, hop_limit));
 	if (eth->h_proto == bpf_htons(ETH_P_MPLS_UC))
 		return switch_stack(ctx, id, copy);
-	return drop(LP_DROP_NOT_IP);
+
+	if (eth->h_proto == bpf_htons(ETH_P_IP))
+		verdict = impose(ctx, id, copy, __builtin_offsetof(struct iphdr, ttl));
+	else if (eth->h_proto == bpf_htons(ETH_P_IPV6))
+		verdict = impose(ctx, id, copy, __builtin_offsetof(struct ipv6hdr, hop_limit));
+	return conclude(ctx, verdict, LP_SPACE_GLOBAL, 0);
 }
 
 SEC("xdp.frags")

@@ -7,12 +7,13 @@
  *   legs         (group, index) -> the other legs
  *   adjacencies  id -> interface, MAC addresses and state, shared by all legs
  *   closed_gates the BGP next hops and the links that have failed
+ *   space_drops  space -> per-CPU counts by reason, and the latest offenders
  *   routes       (tag, IPv4 network) -> the id of its imposition
  *   counters     chunk -> per-CPU array of packets and bytes
  *   drops        reason -> per-CPU count
  *   device_ends  the two ends of the imposition device
  *
- * The first six are hash maps without preallocation. They take memory as they
+ * The first seven are hash maps without preallocation. They take memory as they
  * fill, and an update swaps in a whole new value, so no packet sees half of one.
  */
 #ifndef LP_BPF_MAPS_H
@@ -25,6 +26,7 @@
 #define LP_MAX_PORTS	   4096
 #define LP_MAX_ADJACENCIES 65536
 #define LP_MAX_GATES	   65536
+#define LP_MAX_SPACES	   16384
 #define LP_COUNTER_CHUNK   4096
 #define LP_MAC_SIZE	   6
 
@@ -35,6 +37,8 @@
 struct lp_port_value {
 	__u32 space;
 	__u8 mac[LP_MAC_SIZE];
+	/* It is confined to a namespace, and lacks "mpls enable". */
+	__u8 closed;
 };
 
 struct lp_entry_key {
@@ -57,8 +61,16 @@ struct lp_route_key {
 enum lp_action {
 	/* Replace the label with the leg's labels, if any, and send to the adjacency. */
 	LP_ACTION_FORWARD,
-	/* Pop the label, and look up the next one or the IP header. */
+	/* The same toward a VRF device, which takes nothing but IP. */
+	LP_ACTION_TO_VRF,
+	/* Pop the label, and look up the IP header, or the next label in the same space. */
 	LP_ACTION_LOOKUP,
+	/* Pop the label, and look up the next one in the leg's space. */
+	LP_ACTION_ENTER,
+	/* Look up the same label in the leg's space. */
+	LP_ACTION_ALIAS,
+	/* Enter if there is a next label. Else look up the same one in the global space. */
+	LP_ACTION_GUARD,
 };
 
 /* With an ifindex, the gate of a link. */
@@ -68,7 +80,10 @@ enum lp_action {
 #define LP_DSCP_SET    0x80
 
 struct lp_leg_value {
-	__u32 adjacency;
+	union {
+		__u32 adjacency;
+		__u32 space;
+	};
 	/* While it is closed, other legs come first. 0 for none. */
 	__u32 gate;
 	/*
@@ -139,11 +154,31 @@ struct lp_counter {
 	X(UNRESOLVED, "neighborUnresolved", "Neighbor not resolved")       \
 	X(NOT_FOR_US, "notForUs", "Multicast, or another station's frame") \
 	X(NO_ROUTE, "unknownRoute", "IP route without an entry")           \
-	X(NO_HEADROOM, "noHeadroom", "No room to push labels")
+	X(NO_HEADROOM, "noHeadroom", "No room to push labels")             \
+	X(TAGGED, "vlanTagged", "VLAN tag on a confined interface")        \
+	X(CLOSED, "interfaceClosed", "Confined interface without MPLS")    \
+	X(NO_PRIVATE_LABEL, "noPrivateLabel", "Stack ends on entering a namespace")
 
 enum lp_drop {
 #define LP_DROP_ENUM(name, key, text) LP_DROP_##name,
 	LP_DROP_REASONS(LP_DROP_ENUM) LP_DROP_COUNT
+};
+
+#define LP_OFFENDERS 8
+
+struct lp_offender {
+	/* Nanoseconds of CLOCK_MONOTONIC. 0 for an empty place. */
+	__u64 time;
+	__u32 label;
+	__u32 ifindex;
+	__u32 reason;
+};
+
+struct lp_space_drops {
+	__u64 count[LP_DROP_COUNT];
+	/* A ring. The same offense twice in a row takes one place. */
+	struct lp_offender offenders[LP_OFFENDERS];
+	__u32 latest;
 };
 
 /*

@@ -28,6 +28,8 @@ struct {
 struct walk {
 	/* Where it began, for struct lp_punt. */
 	__u32 id;
+	/* The latest label, and where it is looked up. */
+	__u32 label, space;
 	/* Without the Ethernet header. */
 	__u32 size;
 	/* Labels used up. */
@@ -38,6 +40,8 @@ struct walk {
 	__u8 traffic_class;
 	/* Its number, if it is a copy. */
 	__u8 copy;
+	/* The space is the global one, or an entry of it has said to pop and look up. */
+	bool may_deliver;
 };
 
 static __always_inline bool punt_allowed(void)
@@ -178,6 +182,9 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 
 	if (!leg || !walk)
 		return XDP_ABORTED;
+
+	if (leg->action == LP_ACTION_TO_VRF && !walk->bottom)
+		return drop(LP_DROP_NOT_IP);
 
 	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
 	if (!adjacency || adjacency->state == LP_ADJACENCY_UNRESOLVED)

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Frames built from their RFCs, and a host's interface to send and catch them."""
 
+import contextlib
 import os
 import struct
+import threading
 from ipaddress import ip_address
 
 from kit.waiting import wait_for
@@ -31,6 +33,25 @@ def stack(labels, ttl):
     words = [label << 12 | ttl for label in labels]
     words[-1] |= 0x100
     return struct.pack(f"!{len(words)}I", *words)
+
+
+@contextlib.contextmanager
+def flood(port, frames):
+    """Sends them in turn, about one a millisecond. Yields a list of those sent so far."""
+    sent, done = [], threading.Event()
+
+    def send():
+        while not done.wait(0.001):
+            sent.append(frames[len(sent) % len(frames)])
+            port.capture.socket.send(sent[-1])
+
+    thread = threading.Thread(target=send)
+    thread.start()
+    try:
+        yield sent
+    finally:
+        done.set()
+        thread.join()
 
 
 class Port:

@@ -63,6 +63,17 @@ class Rig:
         self.set(BGP, line)
         return line
 
+    def namespace(self, name, *lines):
+        """Returns its context label."""
+        self.configure(f"mpls namespace {name}", *lines, undo=[f"no mpls namespace {name}"])
+        label = wait_for(lambda: self.dut.namespace(name).get("contextLabel"))
+        wait_for(lambda: label in self.dut.labels())
+        return label
+
+    def confine(self, name, interface="eth0"):
+        self.set(f"interface {interface}", f"mpls namespace {name}")
+        wait_equal(lambda: self.dut.namespace(name).get("interfaces", {}).get(interface), "open")
+
     def in_family(self, family, *lines):
         for line in lines:
             self.set(BGP, f"address-family {family.command}", line)
@@ -83,7 +94,7 @@ class Rig:
         for family in families:
             lines.append(f"address-family {family.command}")
             lines += [f"{'no ' * no}neighbor {name} {setting}" for setting in settings
-                      if family.safi != 1 or not setting.startswith(STACKS)]
+                      if family not in (wire.U4, wire.U6) or not setting.startswith(STACKS)]
             lines.append("exit-address-family")
         self.dut.configure(*lines)
 
@@ -119,7 +130,8 @@ class Rig:
 
     def paths(self, family, prefix, color=None):
         found = self.dut.json(f"show bgp {family.command} {prefix}")
-        tables = found.values() if family.has_rd or family.is_lcu else [found]
+        has_keys = family.has_rd or family.is_lcu or family.is_private
+        tables = found.values() if has_keys else [found]
         return [path for table in tables for path in table.get("paths", [])
                 if color in (None, path.get("color"))]
 
@@ -175,7 +187,7 @@ class Rig:
         def remains():
             plane = self.dut.json("show mpls dataplane")
             routes = [self.dut.json(f"show bgp {family.command}").get("totalPaths", 0)
-                      for family in wire.FAMILIES]
+                      for family in wire.FAMILIES + wire.PRIVATE]
             return self.dut.labels_in_use(), plane["labels"], plane["routes"], sum(routes)
 
         wait_equal(remains, (0, 0, 0, 0))

@@ -96,6 +96,14 @@ class Router(Node):
         """The entries of the data plane."""
         return {int(key): entry for key, entry in self.json("show mpls dataplane labels").items()}
 
+    def namespace(self, name):
+        return self.json(f"show mpls namespace {name}").get(name, {})
+
+    def private_labels(self, name):
+        """Those that are installed."""
+        table = self.json(f"show mpls table namespace {name}")
+        return {int(label) for label, entry in table.items() if entry["installed"]}
+
     def lsp_installed(self, label):
         return self.json("show mpls table").get(str(label), {}).get("installed", False)
 

@@ -30,6 +30,10 @@ class Family(namedtuple("Family", "afi safi command key")):
         return self.safi == 76
 
     @property
+    def is_private(self):
+        return self.afi == 16399
+
+    @property
     def is_transport(self):
         return self.is_lcu or self.is_ct
 
@@ -54,6 +58,9 @@ UNCOLORED = [LU4, LU6, VPN4, VPN6]
 FAMILIES = UNCOLORED + TRANSPORT
 U4 = Family(1, 1, "ipv4 unicast", "ipv4Unicast")
 U6 = Family(2, 1, "ipv6 unicast", "ipv6Unicast")
+MPLS_VPN = Family(16399, 128, "mpls vpn", "mplsVpn")
+MPLS_UNICAST = Family(16399, 1, "mpls unicast", "mplsUnicast")
+PRIVATE = [MPLS_VPN, MPLS_UNICAST]
 
 RD = "65000:1"
 # The color of a transport route, unless a test says otherwise. A CT route's RD ends with it.
@@ -67,6 +74,10 @@ def colored(prefix, color):
 
 def class_target(color, transitive=True):
     return struct.pack("!BBxxI", 0x0A if transitive else 0x4A, 2, color)
+
+
+def target(number):
+    return struct.pack("!BBHI", 0, 2, 65000, number)
 
 
 def color_community(color, color_only=0):
@@ -203,6 +214,15 @@ def nlri(family, prefix, labels=None, path_id=None, color=RED):
     return identifier + length + head + tail
 
 
+def private_nlri(family, label, field=None, rd=1, path_id=None):
+    """A withdrawal if there is no field. The RD is 65000:rd."""
+    fields = [each << 4 for each in field] if field else [0x800000]
+    fields[-1] |= bool(field)
+    body = b"".join(each.to_bytes(3) for each in fields)
+    body += struct.pack("!HHI", 0, 65000, rd) * family.has_rd + (label << 4 | 1).to_bytes(3)
+    return (b"" if path_id is None else path_id.to_bytes(4)) + bytes([8 * len(body)]) + body
+
+
 Nlri = namedtuple("Nlri", "octets path_id labels prefix")
 
 
@@ -218,11 +238,17 @@ def read_nlri(family, data, withdrawn, with_path_id):
         assert len(whole) == size, "an NLRI overruns its attribute"
 
         labels, rest, bottom = [], whole[start:], family.safi == 1
+        if family.is_private:
+            bottom = length == 24
         while not bottom:
             labels.append(int.from_bytes(rest[:3]) >> 4)
             bottom, rest = withdrawn or rest[2] & 1, rest[3:]
         key_size = 8 if family.has_rd else 4 if family.is_lcu else 0
         key, rest = rest[:key_size], rest[key_size:]
+        if family.is_private:
+            label = int.from_bytes(rest) >> 4
+            yield Nlri(whole, path_id, labels, (int.from_bytes(key[4:]), label) if key else label)
+            continue
         color = int.from_bytes(key[6:] if family.is_ct else key) if family.is_transport else RED
         bits = length - 8 * (size - start - len(rest))
         address = ip_address(rest.ljust(4 if family.afi == 1 else 16, b"\0"))

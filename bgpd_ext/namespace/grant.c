@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/namespace/grant.h"
+
+#include "bgpd/bgp_updgrp.h"
+
+#include "bgpd_ext/forwarding/binding.h"
+#include "bgpd_ext/namespace/label.h"
+#include "bgpd_ext/namespace/tie.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, LP_GRANT, "Labelplane granted label");
+
+struct grant {
+	unsigned int references;
+	/* They lead into the namespace that protects the route's address. */
+	bool guarded;
+	/* The route's label, and its extra-domain label if that went with it. */
+	struct lp_private *labels[2];
+};
+
+static struct lp_private *admit(struct lp_namespace *namespace, uint32_t label,
+				const struct lp_namespace *guard)
+{
+	struct lp_private *private = lp_private_get(namespace, label);
+
+	if (!private->grants++ ||
+	    (guard && (!private->guards || private->guarded_by != guard->number)))
+		lp_private_mark(private);
+	if (guard) {
+		private->guards++;
+		private->guarded_by = guard->number;
+	}
+	return private;
+}
+
+static void revoke_label(struct lp_private *private, bool guarded)
+{
+	private->grants--;
+	private->guards -= guarded;
+	if (!private->grants || (guarded && !private->guards))
+		lp_private_mark(private);
+}
+
+static struct lp_namespace *guard_of(struct update_subgroup *subgroup,
+				     const struct bgp_path_info *path)
+{
+	safi_t safi = SUBGRP_SAFI(subgroup);
+
+	if (safi != SAFI_LABELED_UNICAST && !lp_is_transport(safi))
+		return NULL;
+	return lp_namespace_at(LP_BY_PROTECT, bgp_dest_get_prefix(path->net));
+}
+
+void *lp_grant(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+	       struct lp_choice *choice)
+{
+	uint32_t number = choice->next_hop_is_ours ? lp_subgroup_tie(subgroup) : 0;
+	struct lp_namespace *guard, *namespace = number ? lp_namespace_of_number(number) : NULL;
+	uint32_t *label = &choice->stack.label[0];
+	const struct lp_lsp *alternative = NULL;
+	struct grant *grant;
+
+	if (!namespace)
+		return NULL;
+
+	guard = guard_of(subgroup, path);
+	if (guard && *label < LP_LABEL_UNRESERVED)
+		*label = lp_context_label(guard, 0) ?: LP_LABEL_IMPLICIT_NULL;
+	if (*label < LP_LABEL_UNRESERVED && *label != LP_LABEL_IPV4_NULL &&
+	    *label != LP_LABEL_IPV6_NULL)
+		return NULL;
+
+	grant = XCALLOC(MTYPE_LP_GRANT, sizeof(*grant));
+	grant->guarded = guard;
+	grant->labels[0] = admit(namespace, *label, guard);
+	if (choice->has_extra_domain_label)
+		alternative = lp_bound_extra_domain_lsp(path);
+	if (alternative && alternative->label != MPLS_LABEL_NONE)
+		grant->labels[1] = admit(namespace, alternative->label, guard);
+	return grant;
+}
+
+static int on_advertisement(void *taken, void *released)
+{
+	struct grant *grant = released;
+
+	if (taken)
+		((struct grant *)taken)->references++;
+	if (!grant || --grant->references)
+		return 0;
+
+	for (size_t i = 0; i < array_size(grant->labels) && grant->labels[i]; i++)
+		revoke_label(grant->labels[i], grant->guarded);
+	XFREE(MTYPE_LP_GRANT, grant);
+	return 0;
+}
+
+void lp_grants_init(void)
+{
+	hook_register(bgp_adj_out_ext, on_advertisement);
+}

@@ -1,0 +1,330 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_ext/namespace/label.h"
+
+#include "lib/libfrr.h"
+#include "bgpd/bgp_nht.h"
+
+#include "bgpd_ext/forwarding/binding.h"
+#include "bgpd_ext/multi/set.h"
+#include "bgpd_ext/namespace/export.h"
+#include "bgpd_ext/namespace/import.h"
+#include "bgpd_ext/namespace/install.h"
+#include "bgpd_ext/transport/transport.h"
+
+DEFINE_MTYPE_STATIC(LABELPLANE, LP_PRIVATE, "Labelplane private label");
+DEFINE_MTYPE_STATIC(LABELPLANE, LP_CONFIGURED, "Labelplane configured label");
+
+PREDECL_RBTREE_UNIQ(configureds);
+
+struct lp_configured {
+	struct configureds_item item;
+	struct lp_private *private;
+	struct lp_meaning meaning;
+	/* That of its set, held. NULL without a set or an instance. */
+	struct bgp_nexthop_cache *endpoint;
+	bool swept;
+};
+
+static int configured_cmp(const struct lp_configured *a, const struct lp_configured *b)
+{
+	return numcmp((uintptr_t)a->endpoint, (uintptr_t)b->endpoint)
+		       ?: numcmp((uintptr_t)a->private, (uintptr_t)b->private);
+}
+
+DECLARE_RBTREE_UNIQ(configureds, struct lp_configured, item, configured_cmp);
+DECLARE_DLIST(lp_unsettled, struct lp_private, unsettled_item);
+
+static struct configureds_head configureds = INIT_RBTREE_UNIQ(configureds);
+static struct lp_unsettled_head unsettled = INIT_DLIST(unsettled);
+static struct event *worker;
+
+static enum lp_private_source source_of(const struct lp_private *private)
+{
+	if (private->configured)
+		return LP_CONFIGURED;
+	if (private->grants)
+		return LP_ADVERTISED;
+	if (private->mirrors)
+		return LP_MIRRORED;
+	return private->imports ? LP_IMPORTED : LP_NO_SOURCE;
+}
+
+static void to_endpoint(struct lp_hops *hops, const struct bgp_nexthop_cache *endpoint,
+			uint32_t label)
+{
+	struct lp_legs legs;
+
+	legs.count = 1;
+	legs.watched = false;
+	legs.leg[0] = (struct lp_leg){ .private_label = label, .endpoint = endpoint, .weight = 1 };
+	lp_legs_resolve(&legs, LP_FOR_LABEL, hops);
+}
+
+static void as_configured(const struct lp_private *private, struct lp_hops *hops)
+{
+	const struct lp_configured *configured = private->configured;
+	const struct lp_set *set = lp_set_of(configured->endpoint);
+
+	if (configured->meaning.crosses)
+		lp_hops_look_up(hops, LP_ENTER, configured->meaning.into);
+	else if (set)
+		to_endpoint(hops, configured->endpoint, private->label);
+	else if (configured->meaning.multi)
+		hops->problem = "there is no \"router bgp\" to resolve it";
+	else
+		hops->problem = "the set or the namespace that it names is missing";
+
+	if (!hops->count && set && set->count == 1 && set->members[0].problem)
+		hops->problem = set->members[0].problem;
+}
+
+static void as_advertised(const struct lp_private *private, struct lp_hops *hops)
+{
+	if (private->label < LP_LABEL_UNRESERVED)
+		lp_hops_look_up(hops, LP_NO_CROSSING, 0);
+	else if (private->guards)
+		lp_hops_look_up(hops, LP_GUARD, private->guarded_by);
+	else
+		lp_hops_look_up(hops, LP_ALIAS, 0);
+}
+
+static void as_mirrored(const struct lp_private *private, struct lp_hops *hops)
+{
+	const struct prefix *address = &private->namespace->config.mirror;
+
+	if (address->family && if_address_is_local(&address->u, address->family, VRF_DEFAULT))
+		lp_hops_look_up(hops, LP_ALIAS, 0);
+	else
+		to_endpoint(hops, private->namespace->mirrored, private->label);
+}
+
+static void along(struct bgp_path_info *path, struct lp_hops *hops)
+{
+	const struct lp_namespace *exporter = lp_exporter_of(path);
+	struct lp_legs legs;
+
+	if (exporter) {
+		lp_hops_look_up(hops, LP_ALIAS, exporter->number);
+		return;
+	}
+	lp_legs_of(&legs, path, CHECK_FLAG(path->flags, BGP_PATH_SELECTED));
+	lp_legs_resolve(&legs, LP_FOR_LABEL, hops);
+}
+
+/* The best of all RDs that has hops. To bgpd each is valid, so that it is reflected. */
+static struct bgp_path_info *as_imported(const struct lp_private *private, struct lp_hops *hops)
+{
+	struct bgp_path_info *best = NULL;
+	bool hops_are_bests = false;
+
+	for (const struct lp_import *each = private->imports; each; each = each->next) {
+		if (!lp_path_beats(each->path, best))
+			continue;
+
+		along(each->path, hops);
+		hops_are_bests = hops->count;
+		best = hops->count ? each->path : best;
+	}
+	if (best && !hops_are_bests)
+		along(best, hops);
+	return best;
+}
+
+struct bgp_path_info *lp_private_hops(const struct lp_private *private, struct lp_hops *hops)
+{
+	enum lp_private_source source =
+		private->namespace->gone ? LP_NO_SOURCE : source_of(private);
+
+	lp_hops_init(hops);
+	if (source == LP_CONFIGURED)
+		as_configured(private, hops);
+	else if (source == LP_ADVERTISED)
+		as_advertised(private, hops);
+	else if (source == LP_MIRRORED)
+		as_mirrored(private, hops);
+	return source == LP_IMPORTED ? as_imported(private, hops) : NULL;
+}
+
+static void advertise_again(const struct lp_private *private)
+{
+	for (const struct lp_import *each = private->imports; each; each = each->next)
+		lp_advertise_again(each->path->net);
+	if (private->exported)
+		lp_advertise_again(private->exported->net);
+}
+
+static void private_free(struct lp_private *private)
+{
+	struct lp_namespace *namespace = private->namespace;
+
+	lp_privates_del(&namespace->labels, private);
+	XFREE(MTYPE_LP_PRIVATE, private);
+	lp_namespace_free_if_done(namespace);
+}
+
+static void settle(struct lp_private *private)
+{
+	struct lp_hops hops;
+
+	private->source = source_of(private);
+	private->chosen = lp_private_hops(private, &hops);
+	lp_install_label(private, &hops);
+	lp_export_update(private, hops.count);
+	if (private->relabeled)
+		advertise_again(private);
+	private->relabeled = false;
+	if (private->source == LP_NO_SOURCE)
+		private_free(private);
+}
+
+static void work(struct event *event)
+{
+	struct lp_private *private;
+
+	while (!event_should_yield(event) && (private = lp_unsettled_pop(&unsettled)))
+		settle(private);
+	lp_install_flush();
+	if (lp_unsettled_count(&unsettled))
+		event_add_event(bm->master, work, NULL, 0, &worker);
+}
+
+void lp_private_mark(struct lp_private *private)
+{
+	if (lp_unsettled_anywhere(private))
+		return;
+
+	lp_unsettled_add_tail(&unsettled, private);
+	if (!worker && !bm->terminating)
+		event_add_event(bm->master, work, NULL, 0, &worker);
+}
+
+void lp_privates_mark_all(struct lp_namespace *namespace)
+{
+	struct lp_private *private;
+
+	frr_each (lp_privates, &namespace->labels, private) {
+		private->relabeled = true;
+		lp_private_mark(private);
+	}
+}
+
+struct lp_private *lp_private_find(struct lp_namespace *namespace, uint32_t label)
+{
+	return lp_privates_find(&namespace->labels, &(struct lp_private){ .label = label });
+}
+
+struct lp_private *lp_private_get(struct lp_namespace *namespace, uint32_t label)
+{
+	struct lp_private *private = lp_private_find(namespace, label);
+
+	if (!private) {
+		private = XCALLOC(MTYPE_LP_PRIVATE, sizeof(*private));
+		private->namespace = namespace;
+		private->label = label;
+		private->source = LP_NO_SOURCE;
+		lp_privates_add(&namespace->labels, private);
+		lp_private_mark(private);
+	}
+	return private;
+}
+
+static void unconfigure(struct lp_configured *configured)
+{
+	configureds_del(&configureds, configured);
+	if (configured->endpoint)
+		bgp_nexthop_release(configured->endpoint);
+	lp_multi_put(configured->meaning.multi);
+	configured->private->configured = NULL;
+	lp_private_mark(configured->private);
+	XFREE(MTYPE_LP_CONFIGURED, configured);
+}
+
+static struct bgp_nexthop_cache *hold_set(struct lp_multi *multi)
+{
+	struct lp_set_key key = { multi,
+				  lp_transport_instance(),
+				  { { AF_INET, IPV4_MAX_BITLEN }, .kind = LP_ENDPOINT_CONTEXT },
+				  .colored = true,
+				  .private = true };
+	struct bgp_nexthop_cache *cache = multi && key.bgp ? lp_set_get(&key)->base.cache : NULL;
+
+	if (cache)
+		cache->holds++;
+	return cache;
+}
+
+void lp_private_configure(struct lp_namespace *namespace, uint32_t label, struct lp_meaning meaning)
+{
+	struct lp_private *private = lp_private_get(namespace, label);
+	struct lp_configured *configured = private->configured;
+	struct bgp_nexthop_cache *endpoint = hold_set(meaning.multi);
+
+	if (configured && configured->endpoint == endpoint &&
+	    configured->meaning.multi == meaning.multi &&
+	    configured->meaning.crosses == meaning.crosses &&
+	    configured->meaning.into == meaning.into) {
+		configured->swept = false;
+		lp_multi_put(meaning.multi);
+		if (endpoint)
+			bgp_nexthop_release(endpoint);
+		return;
+	}
+
+	if (configured)
+		unconfigure(configured);
+	private->configured = configured = XMALLOC(MTYPE_LP_CONFIGURED, sizeof(*configured));
+	*configured = (struct lp_configured){ .private = private,
+					      .meaning = meaning,
+					      .endpoint = endpoint };
+	configureds_add(&configureds, configured);
+	lp_private_mark(private);
+}
+
+void lp_privates_sweep(void)
+{
+	struct lp_configured *configured;
+
+	frr_each_safe (configureds, &configureds, configured) {
+		if (configured->swept)
+			unconfigure(configured);
+		else
+			configured->swept = true;
+	}
+}
+
+static int on_next_hop_changed(struct bgp_nexthop_cache *cache)
+{
+	for (struct lp_configured *each = configureds_find_gteq(
+		     &configureds, &(struct lp_configured){ .endpoint = cache });
+	     each && each->endpoint == cache; each = configureds_next(&configureds, each))
+		lp_private_mark(each->private);
+	return 0;
+}
+
+void lp_privates_forget_paths(void)
+{
+	struct lp_private *private;
+
+	frr_each (lp_unsettled, &unsettled, private)
+	private->chosen = private->exported = private->offered = NULL;
+	/* Their sets go too. */
+	while (configureds_count(&configureds))
+		unconfigure(configureds_first(&configureds));
+}
+
+/* By now all sources have gone. */
+static int on_exit_now(void)
+{
+	struct lp_private *private;
+
+	event_cancel(&worker);
+	while ((private = lp_unsettled_pop(&unsettled)))
+		private_free(private);
+	return 0;
+}
+
+void lp_privates_hooks_init(void)
+{
+	hook_register(bgp_nexthop_changed, on_next_hop_changed);
+	hook_register(frr_fini, on_exit_now);
+}
