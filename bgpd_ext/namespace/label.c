@@ -98,7 +98,8 @@ static void as_mirrored(const struct lp_private *private, struct lp_hops *hops)
 		to_endpoint(hops, private->namespace->mirrored, private->label);
 }
 
-static void along(struct bgp_path_info *path, struct lp_hops *hops)
+static void along(const struct lp_private *private, struct bgp_path_info *path,
+		  struct lp_hops *hops)
 {
 	const struct lp_namespace *exporter = lp_exporter_of(path);
 	struct lp_legs legs;
@@ -109,6 +110,13 @@ static void along(struct bgp_path_info *path, struct lp_hops *hops)
 	}
 	lp_legs_of(&legs, path, CHECK_FLAG(path->flags, BGP_PATH_SELECTED));
 	lp_legs_resolve(&legs, LP_FOR_LABEL, hops);
+
+	/* A controller's "Forward to RD:CPNH" reaches that very router too. */
+	if (hops->count && hops->hop[0].cookie.crossing == LP_ALIAS &&
+	    hops->hop[0].cookie.gate == private->namespace->number) {
+		hops->count = 0;
+		hops->problem = "it leads back into this namespace";
+	}
 }
 
 /* The best of all RDs that has hops. To bgpd each is valid, so that it is reflected. */
@@ -121,12 +129,12 @@ static struct bgp_path_info *as_imported(const struct lp_private *private, struc
 		if (!lp_path_beats(each->path, best))
 			continue;
 
-		along(each->path, hops);
+		along(private, each->path, hops);
 		hops_are_bests = hops->count;
 		best = hops->count ? each->path : best;
 	}
 	if (best && !hops_are_bests)
-		along(best, hops);
+		along(private, best, hops);
 	return best;
 }
 

@@ -33,10 +33,14 @@ def frame_rate(network: Network, blast: str, interface: str, frame: str, seconds
     return float(min(sent, received) / seconds)
 
 
+def silence_sink(network: Network) -> None:
+    """Nobody has that address, so the sink discards all kinds of frame alike."""
+    network.node("dut").ip(["neigh replace 10.0.2.2 dev eth2 lladdr 02:00:00:00:00:77"])
+
+
 def swap(blast: str) -> None:
     with running("swap") as network:
-        # Nobody has that address, so the sink discards both kinds of frame alike.
-        network.node("dut").ip(["neigh replace 10.0.2.2 dev eth2 lladdr 02:00:00:00:00:77"])
+        silence_sink(network)
         kinds = ("eth1", IP_FRAME), ("eth0", LABELED_FRAME)
         wait_for(lambda: all(frame_rate(network, blast, *kind, 0.1) for kind in kinds), "frames")
         rounds = [[frame_rate(network, blast, *kind, SECONDS) / 1e6 for kind in kinds]

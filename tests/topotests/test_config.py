@@ -3,13 +3,14 @@
 
 import os
 import pty
+import re
 import select
 import subprocess
 
 import pytest
 
 from kit.rig import BGP
-from kit.waiting import wait_for
+from kit.waiting import wait_equal, wait_for
 
 CONFIG = """\
 route-map OURS permit 10
@@ -28,6 +29,26 @@ route-map OURS permit 30
 exit
 route-map OURS permit 40
  set multi-nexthop SPLIT
+exit
+route-map OURS permit 50
+ match private-label 1000 to 1999
+exit
+interface eth2
+ mpls namespace RED
+exit
+mpls namespace RED
+ rd 65000:100
+ rt import 65000:101
+ rt both 192.0.2.1:102
+ context-nexthop 192.0.2.100 color 7 as-nexthop
+ protect 192.0.2.11
+ mirror 2001:db8:ff::11
+ private-label 1000 push address 192.0.2.100 rd 65000:103 color 7 label 100/200
+ private-label 1001 pop-and-lookup namespace BLUE
+ private-label 1002 pop-and-lookup global
+ private-label 1003 multi-nexthop SPLIT
+exit
+mpls namespace BLUE
 exit
 router bgp 65000
  bgp code-point labeled-colored-safi 250
@@ -49,6 +70,7 @@ router bgp 65000
  neighbor 10.0.0.9 remote-as 65000
  neighbor GROUP send-nexthop-characteristics
  neighbor 10.0.0.9 domain 7
+ neighbor 10.0.0.9 mpls-namespace RED
  neighbor GROUP capability multi-nexthop
  neighbor 10.0.0.9 multi-nexthop maximum-nexthops 100
  address-family ipv4 labeled-unicast
@@ -73,7 +95,14 @@ router bgp 65000
  exit-address-family
  address-family ipv6 transport
   redistribute tunnels
+  label per-rd
   redistribute labeled-colored color 100 route-map OURS
+ exit-address-family
+ address-family mpls vpn
+  neighbor 10.0.0.9 multiple-labels 4
+ exit-address-family
+ address-family mpls unicast
+  neighbor GROUP omit-label-field
  exit-address-family
 exit
 """
@@ -82,7 +111,8 @@ exit
 def our_lines(text):
     words = ("label-stack", "multiple-labels", " color ", "code-point", "imposition-limit",
              "redistribute", "prefix-sid", "alt-label", "alternative", "backup-path", " domain ",
-             "retention", "characteristics", "multi-nexthop")
+             "retention", "characteristics", "multi-nexthop", "namespace", "private-label", " rd ",
+             " rt ", "protect", "mirror", "per-rd", "omit-label-field")
     return sorted(line for line in text.splitlines() if any(word in line for word in words))
 
 
@@ -97,7 +127,8 @@ def configured(rig):
     rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
     assert our_lines(running(rig)) == our_lines(CONFIG)
     yield
-    rig.dut.configure("no router bgp", "no route-map OURS")
+    rig.dut.configure("no router bgp", "no route-map OURS", "no mpls namespace RED",
+                      "no mpls namespace BLUE", "interface eth2", "no mpls namespace")
     rig.dut.run("tee", "/etc/frr/more.conf", text=before)
     rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
     assert our_lines(running(rig)) == []
@@ -124,8 +155,11 @@ def test_frr_reload(rig, configured):
     changed = (saved.replace("100/200", "300").replace("2 to 4", "2")
                .replace("multiple-labels 3", "multiple-labels legacy")
                .replace("silver 300", "300").replace("label 7000", "label 7001")
-               .replace("strip", "ignore").replace(" metric 5", ""))
-    bare = "".join(line for line in saved.splitlines(True) if not our_lines(line))
+               .replace("strip", "ignore").replace(" metric 5", "")
+               .replace("BLUE", "GREEN").replace("rt import", "rt export")
+               .replace(" as-nexthop", "").replace(" mpls namespace RED", " mpls namespace GREEN"))
+    bare = re.sub(r"(?ms)^mpls namespace.*?^exit$", "", saved)
+    bare = "".join(line for line in bare.splitlines(True) if not our_lines(line))
     for wanted in changed, bare, saved:
         reload(rig, wanted, "--reload")
         assert our_lines(running(rig)) == our_lines(wanted)
@@ -156,12 +190,31 @@ def test_frr_reload(rig, configured):
     ([BGP, "multi-nexthop SPLIT leg 3 forward rt 7"], "Malformed"),
     ([BGP, "multi-nexthop auto leg 1 pop-and-lookup"], "A name is"),
     ([BGP, "bgp code-point multi-nexthop-capability 65"], "Another capability"),
+    (["mpls namespace 1st"], "A name is"),
+    (["interface eth2", "mpls namespace 1st"], "pattern"),
+    (["mpls namespace BLUE", "rd 65000:100"], "Unique"),
+    (["mpls namespace BLUE", "context-nexthop 192.0.2.100"], "Unique"),
+    (["mpls namespace BLUE", "context-nexthop fe80::1"], "no global unicast"),
+    (["mpls namespace BLUE", "rt both 7"], "Malformed"),
+    (["mpls namespace RED", "private-label 1000 swap address 10.0.1.2"], "nothing to push"),
 ], ids=lambda value: value[-1][:40] if isinstance(value, list) else "")
 def test_a_bad_line_is_refused_and_changes_nothing(rig, configured, lines, complaint):
     before = running(rig)
     status, output = rig.dut.try_configure("route-map OURS permit 10", *lines)
     assert status and complaint in output
     assert running(rig) == before
+
+
+def test_a_namespace_may_follow_an_interface_without_exit(rig):
+    rig.afterwards("no mpls namespace RED", "no mpls namespace BLUE", "interface eth1",
+                   "no mpls namespace")
+    text = ("interface eth1\n mpls enable\n mpls namespace RED\nmpls namespace RED\n rd 65000:1\n"
+            "interface eth2\n mpls enable\n!\nmpls namespace BLUE\n rd 65000:2\n")
+    rig.dut.run("tee", "/etc/frr/more.conf", text=text)
+    rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
+    wait_equal(lambda: {name: (each.get("rd"), each["interfaces"])
+                        for name, each in rig.dut.json("show mpls namespace").items()},
+               {"RED": ("65000:1", {"eth1": "open"}), "BLUE": ("65000:2", {})})
 
 
 def test_the_route_map_holds_the_clauses(rig, configured):

@@ -1,15 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The labs of appendix A of the MultiNexthop draft. test_lab_fast_reroute.py has that of A.7."""
 
-import contextlib
-import os
-import socket
-from collections import Counter
-
 import pytest
 
+from kit.labs import cut, flows, in_lab
 from kit.waiting import wait_equal, wait_for
-from lablib.netns import open_socket
 from lablib.traffic import ping
 
 FLOWS = 10000
@@ -17,39 +12,11 @@ SPLIT, LABELED, PROTECTED, COLORS, COPIES = (f"203.0.113.{host}0" for host in ra
 EDGE, EXITS = [1], [2, 3, 4]
 
 
-def in_lab(name):
-    return pytest.mark.parametrize("topology", [name], indirect=True)
-
-
-def flows(topology, address, links, count=FLOWS):
-    """How many of that many UDP flows cross each link with each stack."""
-    marker, seen = os.urandom(8), Counter()
-    captures = [topology.capture(link, 0) for link in links]
-    with open_socket(topology["h1"].pid, socket.AF_INET, socket.SOCK_DGRAM) as sender:
-        for flow in range(count):
-            sender.sendto(marker, (address, 1024 + flow))
-            for number, capture in enumerate(captures * (flow % 20 == 19), 1):
-                seen.update((number, *frame.labels) for frame in capture.frames(0)
-                            if marker in frame.payload)
-    for capture in captures:
-        capture.close()
-    return seen
-
-
 def expect_split(topology, address, links, wanted):
     wait_equal(lambda: set(flows(topology, address, links, 100)), set(wanted))
-    seen = flows(topology, address, links)
+    seen = flows(topology, address, links, FLOWS)
     assert {way: count * 100 / FLOWS for way, count in seen.items()} == pytest.approx(wanted, abs=2)
     assert ping(topology["h1"], address)
-
-
-@contextlib.contextmanager
-def cut(node, interface):
-    node.ip(f"link set {interface} down")
-    try:
-        yield
-    finally:
-        node.ip(f"link set {interface} up")
 
 
 def expect_exit(topology, address, *way):

@@ -7,9 +7,15 @@
 
 #include "codec/nlri.h"
 
-static const struct lp_nlri_layout ipv4 = { 0, 32, false }, ipv6 = { 0, 128, false };
-static const struct lp_nlri_layout vpnv4 = { 8, 32, false }, vpnv6 = { 8, 128, false };
-static const struct lp_nlri_layout lcu4 = { 4, 32, true }, lcu6 = { 4, 128, true };
+static const struct lp_nlri_layout ipv4 = { .address_bits = 32 }, ipv6 = { .address_bits = 128 };
+static const struct lp_nlri_layout vpnv4 = { .key_size = 8, .address_bits = 32 },
+				   vpnv6 = { .key_size = 8, .address_bits = 128 };
+static const struct lp_nlri_layout lcu4 = { .key_size = 4,
+					    .address_bits = 32,
+					    .long_length = true },
+				   lcu6 = { .key_size = 4,
+					    .address_bits = 128,
+					    .long_length = true };
 
 struct vector {
 	const struct lp_nlri_layout *layout;

@@ -65,6 +65,53 @@ static void a_leg_marks_the_outermost_header(void **state)
 		    "0800 45b8001c 00000000 09114ae3 c6336401 cb007101 04000500 00080000");
 }
 
+static void add_crossing(uint32_t from, uint32_t label, enum lp_action action, uint32_t to)
+{
+	add_entry(from, label, &(struct lp_leg_value){ .space = to, .action = action, .weight = 1 },
+		  1);
+}
+
+static void labels_lead_from_space_to_space(void **state)
+{
+	struct lp_leg_value in_second = leg_to(1, "202");
+
+	add_crossing(LP_SPACE_GLOBAL, 100, LP_ACTION_ENTER, 1);
+	add_crossing(1, 101, LP_ACTION_ENTER, 2);
+	add_crossing(1, 102, LP_ACTION_ALIAS, 2);
+	add_crossing(1, 103, LP_ACTION_ALIAS, 1);
+	add_entry(2, 102, &in_second, 1);
+	assert_sent("0006400a 00065040 00066140 ee", "8847 000ca109 ee");
+	assert_sent("0006400a 00066140 ee", "8847 000ca109 ee");
+	assert_refused("0006400a 00067140 ee", TOO_DEEP);
+	assert_refused("0006400a 00064140 ee", UNKNOWN_LABEL);
+	assert_refused("0006410a" IPV4_64, NO_PRIVATE_LABEL);
+}
+
+static void a_vrf_takes_no_labels(void **state)
+{
+	struct lp_leg_value leg = leg_to(1, "");
+
+	leg.action = LP_ACTION_TO_VRF;
+	add_label(100, leg);
+	assert_sent("0006410a" IPV4_9, "0800" IPV4_9);
+	assert_refused("0006400a 00065140" IPV4_64, NOT_IP);
+}
+
+static void a_confined_or_closed_interface_passes_only_unlabeled_frames(void **state)
+{
+	static const char *const labeled[] = { TO_US "8847 0000010a" IPV4_64,
+					       TO_US "8848 0006410a" IPV4_64,
+					       TO_US "88a8 0001 8100 0000 8847 0006410a" IPV4_64 };
+
+	confine(1);
+	for (size_t i = 0; i < LENGTH(labeled); i++) {
+		assert_int_equal(run_confined(hex(labeled[i])).verdict, XDP_DROP);
+		assert_int_equal(run_closed(hex(labeled[i])).verdict, XDP_DROP);
+	}
+	assert_int_equal(run_confined(hex(TO_US "8100 0001 0800" IPV4_64)).verdict, XDP_PASS);
+	assert_int_equal(run_closed(hex(TO_US "8100 0001 0800" IPV4_64)).verdict, XDP_PASS);
+}
+
 static void push_sixteen(void **state)
 {
 	add_label(100, leg_to(1, "16/17/18/19/20/21/22/23/24/25/26/27/28/29/30/31"));
@@ -208,6 +255,9 @@ int main(void)
 		xdp_test(swap),
 		xdp_test(swap_and_push),
 		xdp_test(a_leg_marks_the_outermost_header),
+		xdp_test(labels_lead_from_space_to_space),
+		xdp_test(a_vrf_takes_no_labels),
+		xdp_test(a_confined_or_closed_interface_passes_only_unlabeled_frames),
 		xdp_test(push_sixteen),
 		xdp_test(penultimate_hop_pop),
 		xdp_test(a_pop_never_raises_the_ttl),

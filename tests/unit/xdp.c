@@ -44,8 +44,7 @@ int xdp_setup(void **state)
 	counters = bpf_map_create(BPF_MAP_TYPE_PERCPU_ARRAY, NULL, sizeof(uint32_t),
 				  sizeof(struct lp_counter), LP_COUNTER_CHUNK, NULL);
 	put(programs->maps.counters, &(uint32_t){ 0 }, &counters);
-	put(programs->maps.ports, &(uint32_t){ INGRESS },
-	    &(struct lp_port_value){ LP_SPACE_GLOBAL, { 2, 0, 0, 0, 0, 1 } });
+	confine(LP_SPACE_GLOBAL);
 	for (uint32_t id = 1; id <= 8; id++)
 		set_adjacency(id, LP_ADJACENCY_UP, 1500);
 	punts = ring_buffer__new(bpf_map__fd(programs->maps.punts), on_punt, NULL, NULL);
@@ -118,6 +117,22 @@ static struct result run(const struct bpf_program *program, const struct bytes *
 struct result run_switch(struct bytes frame)
 {
 	return run(programs->progs.lp_switch, &frame);
+}
+
+void confine(uint32_t space)
+{
+	put(programs->maps.ports, &(uint32_t){ INGRESS },
+	    &(struct lp_port_value){ .space = space, .mac = { 2, 0, 0, 0, 0, 1 } });
+}
+
+struct result run_confined(struct bytes frame)
+{
+	return run(programs->progs.lp_confined, &frame);
+}
+
+struct result run_closed(struct bytes frame)
+{
+	return run(programs->progs.lp_closed, &frame);
 }
 
 struct result run_impose(struct bytes frame)

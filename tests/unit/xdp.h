@@ -40,6 +40,10 @@ void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsign
 void add_label(uint32_t label, struct lp_leg_value leg);
 
 struct result run_switch(struct bytes frame);
+/* Has the interface lead into that space. */
+void confine(uint32_t space);
+struct result run_confined(struct bytes frame);
+struct result run_closed(struct bytes frame);
 struct result run_impose(struct bytes frame);
 
 /* The count since the last call. */

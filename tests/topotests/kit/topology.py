@@ -200,9 +200,4 @@ class Topology:
         for name in self.lab.routers:
             for file in self[name].logs.glob("*.err"):
                 leaks = set(re.findall(r"memstats: +(.*?) +:", file.read_text()))
-                # bgpd itself frees neither a neighbor that it is still clearing nor its routes.
-                if "BGP peer" in leaks:
-                    leaks -= {"Labelplane peer"}
-                if "BGP route" in leaks:
-                    leaks -= {"Labelplane attribute", "Labelplane MNH"}
                 assert [leak for leak in leaks if "Labelplane" in leak] == [], file
