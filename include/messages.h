@@ -93,7 +93,7 @@ struct lp_label_status {
 	uint8_t installed;
 };
 
-/* The same for one of BGP's labeled IP routes. */
+/* The same for one of BGP's labeled IP routes. Its message is a list of them. */
 struct lp_route_status {
 	vrf_id_t vrf_id;
 	uint8_t installed;

@@ -24,13 +24,18 @@ static uint32_t number(const struct rtattr *attribute)
 	return attribute ? *(const uint32_t *)RTA_DATA(attribute) : 0;
 }
 
-static enum lp_link_kind link_kind(const struct ifinfomsg *header, struct rtattr *link_info)
+static bool has_driver(struct rtattr *link_info, const char *name)
 {
 	struct rtattr *info[IFLA_INFO_MAX + 1] = {};
 
 	if (link_info)
 		netlink_parse_rtattr_nested(info, IFLA_INFO_MAX, link_info);
-	if (info[IFLA_INFO_KIND] && strmatch(RTA_DATA(info[IFLA_INFO_KIND]), "vrf"))
+	return info[IFLA_INFO_KIND] && strmatch(RTA_DATA(info[IFLA_INFO_KIND]), name);
+}
+
+static enum lp_link_kind link_kind(const struct ifinfomsg *header, struct rtattr *link_info)
+{
+	if (has_driver(link_info, "vrf"))
 		return LP_LINK_VRF;
 	if (header->ifi_type == ARPHRD_LOOPBACK)
 		return LP_LINK_LOOPBACK;
@@ -59,6 +64,9 @@ bool lp_link_fetch(ifindex_t ifindex, struct lp_link *link)
 	link->kind = link_kind(header, table[IFLA_LINKINFO]);
 	if (table[IFLA_ADDRESS] && RTA_PAYLOAD(table[IFLA_ADDRESS]) == LP_MAC_SIZE)
 		memcpy(link->mac, RTA_DATA(table[IFLA_ADDRESS]), LP_MAC_SIZE);
+	link->lower = table[IFLA_LINK_NETNSID] || has_driver(table[IFLA_LINKINFO], "veth")
+			      ? 0
+			      : number(table[IFLA_LINK]);
 	link->mtu = number(table[IFLA_MTU]);
 	link->has_carrier = header->ifi_flags & LINK_HAS_CARRIER;
 	link->up = link->has_carrier && (header->ifi_flags & IFF_RUNNING);

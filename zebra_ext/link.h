@@ -25,6 +25,8 @@ struct lp_link {
 	enum lp_link_kind kind;
 	uint8_t mac[LP_MAC_SIZE];
 	uint32_t mtu;
+	/* The interface that a VLAN or the like is on, or 0. */
+	ifindex_t lower;
 	bool has_carrier;
 	/* With carrier, and not held back by the likes of 802.1X. */
 	bool up;

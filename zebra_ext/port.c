@@ -34,16 +34,44 @@ static void close_kernel_mpls(const char *name)
 	}
 }
 
+#define MAX_STACKED_LINKS 8
+
+/* A confined port on top of that interface, or NULL. */
+static const struct lp_port *confined_above(ifindex_t ifindex)
+{
+	const struct lp_port *port;
+
+	frr_each (lp_ports_const, &lp_ports, port) {
+		const struct lp_link *link = port->space ? lp_link_get(port->ifindex) : NULL;
+
+		for (int i = 0; link && link->lower && i < MAX_STACKED_LINKS;
+		     i++, link = lp_link_get(link->lower))
+			if (link->lower == ifindex)
+				return port;
+	}
+	return NULL;
+}
+
 /* Leaves error alone on success. */
 static void attach(const struct lp_port *port, const struct lp_link *link,
 		   char error[LP_ERROR_SIZE])
 {
 	struct lp_port_value value = { port->space ? port->space->id : LP_SPACE_GLOBAL,
 				       .closed = !port->enabled };
+	const struct lp_port *above = port->space ? NULL : confined_above(port->ifindex);
 	int result;
 
-	if (port->space)
+	if (port->space || above)
 		close_kernel_mpls(link->name);
+	/* XDP does not see a tag that the hardware has stripped, and would take the VLAN's frames.
+	 */
+	if (above) {
+		lp_program_put(link, LP_PROGRAM_NONE);
+		snprintf(error, LP_ERROR_SIZE,
+			 "%s is on top of it, and confined to a namespace. Remove \"mpls enable\"",
+			 above->name);
+		return;
+	}
 	if (link->kind != LP_LINK_ETHERNET) {
 		strlcpy(error, "it is not an Ethernet interface. Remove \"mpls enable\"",
 			LP_ERROR_SIZE);
@@ -175,6 +203,8 @@ bool lp_port_confine(ifindex_t ifindex, const char *name)
 	port->space = *name ? lp_space_get(name) : NULL;
 	port->enabled = false;
 	refresh(port);
+	if (lp_link_get(ifindex) && lp_link_get(ifindex)->lower)
+		lp_ports_refresh(IFINDEX_INTERNAL);
 	return true;
 }
 

@@ -4,9 +4,22 @@
 #include "zebra/rib.h"
 #include "zebra/zebra_dplane.h"
 #include "zebra/zebra_mpls.h"
+#include "zebra/zebra_router.h"
 
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/status.h"
+
+#define GATHER_MSEC 20
+
+static struct lp_route_status routes[LP_BATCH_SIZE / sizeof(struct lp_route_status)];
+static size_t route_count;
+
+static void flush_routes(struct event *event)
+{
+	if (route_count)
+		lp_tell_bgpd(LP_MESSAGE_ROUTE_STATUS, routes, route_count * sizeof(routes[0]));
+	route_count = 0;
+}
 
 static void report_label(const struct zebra_dplane_ctx *ctx, bool installed)
 {
@@ -34,7 +47,11 @@ static void report_route(const struct zebra_dplane_ctx *ctx, bool installed)
 		return;
 
 	memcpy(status.prefix, &prefix->u.val, prefix_blen(prefix));
-	lp_tell_bgpd(LP_MESSAGE_ROUTE_STATUS, &status, sizeof(status));
+	if (!route_count)
+		event_add_timer_msec(zrouter.master, flush_routes, NULL, GATHER_MSEC, NULL);
+	routes[route_count++] = status;
+	if (route_count == array_size(routes))
+		flush_routes(NULL);
 }
 
 static int on_result(const struct zebra_dplane_ctx *ctx)

@@ -242,6 +242,10 @@ void lp_hops_to_zapi(const struct lp_hop *hops, unsigned int count, bool watched
 								: &to.primary[(*to.primaries)++];
 
 		*nexthop = to_zapi(hop);
+		if (to.unlabeled && !hop->stack.depth) {
+			UNSET_FLAG(nexthop->flags, ZAPI_NEXTHOP_FLAG_LABEL);
+			nexthop->label_num = 0;
+		}
 		if (watched && lp_zebra_has_module()) {
 			SET_FLAG(nexthop->flags, ZAPI_NEXTHOP_FLAG_COOKIE);
 			nexthop->cookie = hop->cookie.value;

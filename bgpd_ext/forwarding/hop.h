@@ -65,6 +65,8 @@ struct nexthop *lp_hop_to_nexthop(const struct lp_hop *hop, bool watched);
 struct lp_zapi_nexthops {
 	struct zapi_nexthop *primary, *backup;
 	uint16_t *primaries, *backups;
+	/* For a route without labels: an empty stack needs no implicit null. */
+	bool unlabeled;
 };
 
 void lp_hops_to_zapi(const struct lp_hop *hops, unsigned int count, bool watched,

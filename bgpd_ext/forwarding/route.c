@@ -6,6 +6,7 @@
 #include "bgpd/bgp_zebra.h"
 
 #include "bgpd_ext/forwarding/route.h"
+#include "bgpd_ext/forwarding/virtual.h"
 #include "bgpd_ext/reroute/backup.h"
 
 static bool needs_final_hops(const struct lp_legs *legs)
@@ -28,6 +29,26 @@ static bool looks_in_own_table(const struct lp_hops *hops, const struct zapi_rou
 	return false;
 }
 
+/* That of its set, for a route without labels that has no other leg. Else NULL. */
+static struct lp_group *group_of(const struct lp_legs *legs)
+{
+	struct lp_virtual *set = lp_virtual_of(legs->leg[0].endpoint, LP_VIRTUAL_SET);
+
+	return set && legs->count == 1 && !legs->leg[0].stack.depth ? &set->group : NULL;
+}
+
+static bool put_group(const struct lp_group *group, struct zapi_route *route)
+{
+	if (!group || !lp_group_id(group))
+		return false;
+
+	route->nhgid = group->id;
+	route->nexthop_num = 0;
+	SET_FLAG(route->message, ZAPI_MESSAGE_NHG);
+	UNSET_FLAG(route->message, ZAPI_MESSAGE_NEXTHOP | ZAPI_MESSAGE_SRTE);
+	return true;
+}
+
 static int put_nexthops(struct bgp_path_info *best, struct zapi_route *route)
 {
 	struct lp_legs legs;
@@ -37,17 +58,22 @@ static int put_nexthops(struct bgp_path_info *best, struct zapi_route *route)
 		return 0;
 
 	lp_legs_with_backup(&legs, best);
-	if (!needs_final_hops(&legs))
+	if (!needs_final_hops(&legs) || put_group(group_of(&legs), route))
 		return 0;
 
 	lp_legs_resolve(&legs, LP_FOR_IP_ROUTE, &hops);
 	if (!hops.count || looks_in_own_table(&hops, route))
 		return 0;
 
+	if (group_of(&legs))
+		lp_group_make(group_of(&legs), &hops);
+	if (put_group(group_of(&legs), route))
+		return 0;
+
 	lp_hops_to_zapi(hops.hop, hops.count, hops.watched,
 			(struct lp_zapi_nexthops){ route->nexthops, route->backup_nexthops,
-						   &route->nexthop_num,
-						   &route->backup_nexthop_num });
+						   &route->nexthop_num, &route->backup_nexthop_num,
+						   !BGP_PATH_INFO_NUM_LABELS(best) });
 	COND_FLAG(route->message, ZAPI_MESSAGE_BACKUP_NEXTHOPS, route->backup_nexthop_num);
 	UNSET_FLAG(route->message, ZAPI_MESSAGE_SRTE);
 	return 0;

@@ -95,8 +95,11 @@ static int on_message(uint32_t type, struct stream *s)
 		on_facts();
 	else if (type == LP_MESSAGE_LABEL_STATUS && lp_read_payload(s, &label, sizeof(label)))
 		on_label_status(&label);
-	else if (type == LP_MESSAGE_ROUTE_STATUS && lp_read_payload(s, &route, sizeof(route)))
+
+	while (type == LP_MESSAGE_ROUTE_STATUS && STREAM_READABLE(s) >= sizeof(route)) {
+		stream_get(&route, s, sizeof(route));
 		on_route_status(&route);
+	}
 	return 0;
 }
 

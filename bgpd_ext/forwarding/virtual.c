@@ -43,12 +43,18 @@ static void release_all(struct bgp_nexthop_cache **held)
 	darr_free(held);
 }
 
+static void replace_via(struct lp_virtual *virtual, struct bgp_nexthop_cache **via)
+{
+	struct bgp_nexthop_cache **old = virtual->via;
+
+	virtual->via = via;
+	release_all(old);
+}
+
 void lp_virtual_detach(struct lp_virtual *virtual)
 {
-	struct bgp_nexthop_cache **via = virtual->via;
-
-	virtual->via = NULL;
-	release_all(via);
+	lp_group_release(&virtual->group);
+	replace_via(virtual, NULL);
 }
 
 static bool same_nexthops(const struct nexthop *a, const struct nexthop *b)
@@ -95,8 +101,9 @@ uint8_t lp_virtual_take(struct lp_virtual *virtual, struct lp_way way)
 
 	darr_foreach_p (way.via, each)
 		(*each)->holds++;
-	lp_virtual_detach(virtual);
-	virtual->via = way.via;
+	replace_via(virtual, way.via);
+	if (changes & BGP_NEXTHOP_CHANGED)
+		lp_group_release(&virtual->group);
 	return changes;
 }
 

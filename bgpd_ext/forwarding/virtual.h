@@ -7,6 +7,7 @@
 #ifndef LP_FORWARDING_VIRTUAL_H
 #define LP_FORWARDING_VIRTUAL_H
 
+#include "bgpd_ext/forwarding/group.h"
 #include "bgpd_ext/forwarding/leg.h"
 
 #include "bgpd/bgp_nexthop.h"
@@ -25,6 +26,8 @@ struct lp_virtual {
 	struct bgp_nexthop_cache_head tree;
 	/* A darr of the other virtual ones that it resolves over, held. */
 	struct bgp_nexthop_cache **via;
+	/* For the IP routes that add nothing to its hops. */
+	struct lp_group group;
 	/* For walks along via. */
 	uint32_t visit;
 	/* How often it has been resolved. */

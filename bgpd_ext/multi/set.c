@@ -208,12 +208,26 @@ static int on_endpoint_changed(struct bgp_nexthop_cache *endpoint)
 	return 0;
 }
 
+static void renew_endpoint(struct lp_member *member)
+{
+	struct bgp_nexthop_cache *old = member->endpoint;
+
+	lp_members_del(&members, member);
+	member->endpoint = hold_endpoint(&member->set->key, member->leg);
+	lp_members_add(&members, member);
+	if (old)
+		bgp_nexthop_release(old);
+}
+
 void lp_sets_mark_all(void)
 {
 	struct lp_set *set;
 
-	frr_each (lp_sets, &sets, set)
+	frr_each (lp_sets, &sets, set) {
+		for (unsigned int i = 0; i < set->count; i++)
+			renew_endpoint(&set->members[i]);
 		mark(set);
+	}
 }
 
 static int on_zebra_greeted(void)

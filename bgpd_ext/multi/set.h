@@ -63,7 +63,7 @@ uint32_t lp_set_backup_label(const struct bgp_path_info *path);
 /* resolve.c. It also fills in the state of each member. */
 struct lp_way lp_set_find_way(struct lp_set *set);
 
-/* Has all resolved again, soon. */
+/* Has all resolved again, soon. An address may have become a context next hop. */
 void lp_sets_mark_all(void);
 void lp_set_hooks_init(void);
 

@@ -174,6 +174,7 @@ static void apply(const struct lyd_node *root)
 	struct lp_namespace **each;
 
 	read_namespaces(root, &changes);
+	changes.mirrors |= instance != lp_transport_instance();
 	instance = lp_transport_instance();
 	darr_foreach_p (changes.namespaces, each) {
 		lp_namespace_publish(*each);
@@ -228,6 +229,12 @@ static int on_router_id(struct bgp *bgp, bool withdraw)
 	return 0;
 }
 
+/* An instance with VPN routes is only hidden, and returns with its router id. */
+static int on_peer_status(struct peer *peer)
+{
+	return on_router_id(peer->bgp, false);
+}
+
 /* Our paths go with it. */
 static int on_instance_deleted(struct bgp *bgp)
 {
@@ -257,6 +264,7 @@ void lp_namespace_config_init(void)
 {
 	lp_model_init(LP_NAMESPACES_PATH);
 	hook_register(bgp_routerid_update, on_router_id);
+	hook_register(peer_status_changed, on_peer_status);
 	hook_register(bgp_inst_delete, on_instance_deleted);
 	hook_register(frr_early_fini, on_exit_soon);
 }

@@ -64,7 +64,7 @@ static void originate(struct bgp *bgp, struct lp_private *private, safi_t safi)
 	}
 	lp_put_next_hop(&attr, (struct ipaddr){ IPADDR_V4 });
 	attr.rmap_change_flags = 0;
-	if (vpn && private->source == LP_MIRRORED)
+	if (vpn && private->mirrors && !private->configured)
 		speak_for_mirror(&attr, private);
 	replace_targets(&attr, vpn ? namespace->config.export : NULL);
 
@@ -78,9 +78,10 @@ void lp_export_update(struct lp_private *private, bool usable)
 	const struct lp_namespace *namespace = private->namespace;
 	struct bgp *bgp = lp_transport_instance();
 	bool own = usable && private->source == LP_CONFIGURED;
-	bool mirrored = private->source == LP_MIRRORED && namespace->config.mirror.family;
+	bool mirrored = private->mirrors && !private->configured && namespace->config.mirror.family;
 	bool tied = private->chosen &&
-		    bgp_dest_table(private->chosen->net)->safi == SAFI_PRIVATE_UNICAST;
+		    bgp_dest_table(private->chosen->net)->safi == SAFI_PRIVATE_UNICAST &&
+		    lp_unicast_number(private->chosen->net);
 
 	if (bgp && namespace->config.has_rd && (own || mirrored || tied))
 		originate(bgp, private, SAFI_PRIVATE_VPN);

@@ -101,8 +101,7 @@ static const char *choose_labels(struct update_subgroup *subgroup, struct bgp_pa
 	}
 	if (path->sub_type != BGP_ROUTE_NORMAL && lp_attr(attr)->stack.depth) {
 		choice->stack = lp_attr(attr)->stack;
-		choice->next_hop_is_ours =
-			ipaddr_is_zero(&address) || lp_address_is_local(address, VRF_DEFAULT);
+
 		return NULL;
 	}
 

@@ -6,16 +6,27 @@
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/namespace/label.h"
 #include "bgpd_ext/namespace/tie.h"
+#include "bgpd_ext/reroute/config.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_GRANT, "Labelplane granted label");
 
+PREDECL_DLIST(retained);
+
 struct grant {
 	unsigned int references;
+	/* As long as its label goes on forwarding after another has replaced it. */
+	unsigned int seconds;
+	struct retained_item item;
+	struct event *expiry;
 	/* They lead into the namespace that protects the route's address. */
 	bool guarded;
 	/* The route's label, and its extra-domain label if that went with it. */
 	struct lp_private *labels[2];
 };
+
+DECLARE_DLIST(retained, struct grant, item);
+
+static struct retained_head retained = INIT_DLIST(retained);
 
 static struct lp_private *admit(struct lp_namespace *namespace, uint32_t label,
 				const struct lp_namespace *guard)
@@ -51,15 +62,16 @@ static struct lp_namespace *guard_of(struct update_subgroup *subgroup,
 }
 
 void *lp_grant(struct update_subgroup *subgroup, const struct bgp_path_info *path,
-	       struct lp_choice *choice)
+	       const struct attr *attr, struct lp_choice *choice)
 {
-	uint32_t number = choice->next_hop_is_ours ? lp_subgroup_tie(subgroup) : 0;
+	uint32_t number = lp_subgroup_tie(subgroup);
 	struct lp_namespace *guard, *namespace = number ? lp_namespace_of_number(number) : NULL;
 	uint32_t *label = &choice->stack.label[0];
 	const struct lp_lsp *alternative = NULL;
 	struct grant *grant;
 
-	if (!namespace)
+	if (!namespace || !(lp_path_is_transit(path) ? choice->next_hop_is_ours
+						     : lp_next_hop_is_us(subgroup, path, attr)))
 		return NULL;
 
 	guard = guard_of(subgroup, path);
@@ -71,12 +83,34 @@ void *lp_grant(struct update_subgroup *subgroup, const struct bgp_path_info *pat
 
 	grant = XCALLOC(MTYPE_LP_GRANT, sizeof(*grant));
 	grant->guarded = guard;
+	grant->seconds = lp_reroutes(path->net) ? lp_reroute_config.retention : 0;
 	grant->labels[0] = admit(namespace, *label, guard);
 	if (choice->has_extra_domain_label)
 		alternative = lp_bound_extra_domain_lsp(path);
 	if (alternative && alternative->label != MPLS_LABEL_NONE)
 		grant->labels[1] = admit(namespace, alternative->label, guard);
 	return grant;
+}
+
+static void grant_free(struct grant *grant)
+{
+	for (size_t i = 0; i < array_size(grant->labels) && grant->labels[i]; i++)
+		revoke_label(grant->labels[i], grant->guarded);
+	event_cancel(&grant->expiry);
+	XFREE(MTYPE_LP_GRANT, grant);
+}
+
+static void expire(struct event *event)
+{
+	retained_del(&retained, EVENT_ARG(event));
+	grant_free(EVENT_ARG(event));
+}
+
+static bool is_relabeled(const struct grant *old, const struct grant *new)
+{
+	return new && old->guarded == new->guarded &&
+	       old->labels[0]->namespace == new->labels[0]->namespace &&
+	       (old->labels[0] != new->labels[0] || old->labels[1] != new->labels[1]);
 }
 
 static int on_advertisement(void *taken, void *released)
@@ -88,13 +122,26 @@ static int on_advertisement(void *taken, void *released)
 	if (!grant || --grant->references)
 		return 0;
 
-	for (size_t i = 0; i < array_size(grant->labels) && grant->labels[i]; i++)
-		revoke_label(grant->labels[i], grant->guarded);
-	XFREE(MTYPE_LP_GRANT, grant);
+	if (grant->seconds && is_relabeled(grant, taken)) {
+		retained_add_tail(&retained, grant);
+		event_add_timer(bm->master, expire, grant, grant->seconds, &grant->expiry);
+	} else {
+		grant_free(grant);
+	}
+	return 0;
+}
+
+static int on_instance_deleted(struct bgp *bgp)
+{
+	struct grant *grant;
+
+	while (bgp == bgp_get_default() && (grant = retained_pop(&retained)))
+		grant_free(grant);
 	return 0;
 }
 
 void lp_grants_init(void)
 {
 	hook_register(bgp_adj_out_ext, on_advertisement);
+	hook_register(bgp_inst_delete, on_instance_deleted);
 }

@@ -13,7 +13,7 @@
  * address cannot do with a null label, and gets its namespace's context label.
  */
 void *lp_grant(struct update_subgroup *subgroup, const struct bgp_path_info *path,
-	       struct lp_choice *choice);
+	       const struct attr *attr, struct lp_choice *choice);
 
 void lp_grants_init(void);
 

@@ -4,6 +4,7 @@
 #include "lib/libfrr.h"
 #include "bgpd/bgp_nht.h"
 
+#include "bgpd_ext/attr.h"
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/multi/set.h"
 #include "bgpd_ext/namespace/export.h"
@@ -88,11 +89,16 @@ static void as_advertised(const struct lp_private *private, struct lp_hops *hops
 		lp_hops_look_up(hops, LP_ALIAS, 0);
 }
 
+static bool mirrors_us(const struct lp_namespace *namespace)
+{
+	const struct prefix *address = &namespace->config.mirror;
+
+	return address->family && if_address_is_local(&address->u, address->family, VRF_DEFAULT);
+}
+
 static void as_mirrored(const struct lp_private *private, struct lp_hops *hops)
 {
-	const struct prefix *address = &private->namespace->config.mirror;
-
-	if (address->family && if_address_is_local(&address->u, address->family, VRF_DEFAULT))
+	if (mirrors_us(private->namespace))
 		lp_hops_look_up(hops, LP_ALIAS, 0);
 	else
 		to_endpoint(hops, private->namespace->mirrored, private->label);
@@ -104,8 +110,12 @@ static void along(const struct lp_private *private, struct bgp_path_info *path,
 	const struct lp_namespace *exporter = lp_exporter_of(path);
 	struct lp_legs legs;
 
+	/* The data plane follows only one alias. A mirrored route has a label field of its own. */
 	if (exporter) {
-		lp_hops_look_up(hops, LP_ALIAS, exporter->number);
+		lp_hops_look_up(hops, LP_ALIAS,
+				mirrors_us(exporter) && lp_attr(path->attr)->stack.depth
+					? 0
+					: exporter->number);
 		return;
 	}
 	lp_legs_of(&legs, path, CHECK_FLAG(path->flags, BGP_PATH_SELECTED));

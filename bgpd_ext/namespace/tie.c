@@ -14,9 +14,12 @@
 
 #include "bgpd_ext/namespace/tie_clippy.c"
 
-/* A darr of what zebra has reported. */
-static struct lp_confined *interfaces;
-static struct event *refresher;
+/* How long a new zebra has to name the interfaces again. */
+#define CONFIRM_SECONDS 30
+
+/* darrs of what this zebra has reported, and of what the last one did. */
+static struct lp_confined *interfaces, *unconfirmed;
+static struct event *refresher, *confirm_timer;
 static bool resend_all;
 
 static struct lp_tie *own(struct peer *peer)
@@ -29,11 +32,11 @@ static struct lp_tie *inherited(struct peer *peer)
 	return own(peer->group ? peer->group->conf : peer);
 }
 
-static struct lp_confined *find_interface(ifindex_t ifindex)
+static struct lp_confined *find_in(struct lp_confined *list, ifindex_t ifindex)
 {
 	struct lp_confined *each;
 
-	darr_foreach_p (interfaces, each)
+	darr_foreach_p (list, each)
 		if (each->ifindex == ifindex)
 			return each;
 	return NULL;
@@ -41,8 +44,9 @@ static struct lp_confined *find_interface(ifindex_t ifindex)
 
 static uint32_t number_for(struct peer *peer)
 {
+	ifindex_t ifindex = peer->nexthop.ifp ? peer->nexthop.ifp->ifindex : IFINDEX_INTERNAL;
 	const struct lp_confined *interface =
-		peer->nexthop.ifp ? find_interface(peer->nexthop.ifp->ifindex) : NULL;
+		find_in(interfaces, ifindex) ?: find_in(unconfirmed, ifindex);
 	const char *name = own(peer)->name[0] ? own(peer)->name : inherited(peer)->name;
 	const struct lp_namespace *namespace;
 
@@ -162,7 +166,7 @@ static int on_message(uint32_t type, struct stream *s)
 		return 0;
 
 	message.name[sizeof(message.name) - 1] = '\0';
-	known = find_interface(message.ifindex);
+	known = find_in(interfaces, message.ifindex);
 	if (known)
 		*known = message;
 	else
@@ -171,10 +175,29 @@ static int on_message(uint32_t type, struct stream *s)
 	return 0;
 }
 
-/* A new zebra names them again. */
-static int forget_interfaces(void)
+static void forget_unconfirmed(struct event *event)
+{
+	darr_free(unconfirmed);
+	lp_ties_refresh(false);
+}
+
+static int on_zebra_reconnected(void)
+{
+	if (!interfaces)
+		return 0;
+
+	darr_free(unconfirmed);
+	unconfirmed = interfaces;
+	interfaces = NULL;
+	event_cancel(&confirm_timer);
+	event_add_timer(bm->master, forget_unconfirmed, NULL, CONFIRM_SECONDS, &confirm_timer);
+	return 0;
+}
+
+static int on_exit_now(void)
 {
 	darr_free(interfaces);
+	darr_free(unconfirmed);
 	return 0;
 }
 
@@ -233,6 +256,6 @@ void lp_ties_init(void)
 	/* Ahead of the update key. */
 	hook_register_prio(peer_status_changed, 0, on_status_changed);
 	hook_register(bgp_zebra_opaque, on_message);
-	hook_register(bgp_zebra_reconnected, forget_interfaces);
-	hook_register(frr_fini, forget_interfaces);
+	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
+	hook_register(frr_fini, on_exit_now);
 }

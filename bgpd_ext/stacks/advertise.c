@@ -72,7 +72,7 @@ bool lp_stacks_advertise(struct update_subgroup *subgroup, struct bgp_dest *dest
 	}
 	if (!problem) {
 		settle_attributes(subgroup, path, attr, &choice);
-		*grant = lp_grant(subgroup, path, &choice);
+		*grant = lp_grant(subgroup, path, attr, &choice);
 		lp_stack_to_bgpd(&choice.stack, labels);
 		return true;
 	}

@@ -7,6 +7,7 @@
 #include "bgpd_ext/attr.h"
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/transport/transport.h"
 
 /* The address that bgpd will write into MP_REACH_NLRI. Zero stands for our own. */
 static struct ipaddr next_hop(struct update_subgroup *subgroup, const struct attr *attr)
@@ -59,6 +60,17 @@ bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_p
 	       CHECK_FLAG(attr->rmap_change_flags, BATTR_RMAP_NEXTHOP_PEER_ADDRESS) ||
 	       (SUBGRP_PEER(subgroup)->sort == BGP_PEER_EBGP &&
 		!lp_next_hop_is_kept(subgroup, path, attr));
+}
+
+bool lp_next_hop_is_us(struct update_subgroup *subgroup, const struct bgp_path_info *path,
+		       const struct attr *attr)
+{
+	bool settled = SAFI_IS_MODULE(SUBGRP_SAFI(subgroup));
+	struct ipaddr address = settled ? lp_next_hop_in(attr) : next_hop(subgroup, attr);
+
+	return ipaddr_is_zero(&address) ||
+	       lp_address_is_local(address, SUBGRP_INST(subgroup)->vrf_id) ||
+	       (!settled && lp_next_hop_may_change(subgroup, path, attr));
 }
 
 size_t lp_next_hop_size(struct update_subgroup *subgroup, struct attr *attr)

@@ -97,8 +97,13 @@ def test_a_route_moves_when_its_targets_or_ours_change(rig):
 
 
 def test_one_namespace_imports_what_another_exports(rig):
-    rig.namespace("RED", *RED, f"private-label 1000 swap address {B[1]} label 100")
-    rig.expect_forwarding(rig.b, TO, [rig.namespace("BLUE", "rt import 65000:1"), 1000], [100])
+    rig.namespace("RED", *RED, f"private-label 1000 swap address {B[1]} label 100",
+                  "private-label 1001 pop-and-lookup")
+    blue = rig.namespace("BLUE", "rt import 65000:1")
+    rig.expect_forwarding(rig.b, TO, [blue, 1000], [100])
+    rig.dut.configure("mpls namespace BLUE", f"private-label 1000 swap address {B[1]} label 200")
+    rig.expect_forwarding(rig.b, TO, [blue, 1000], [200])
+    rig.expect_forwarding(rig.b, TO, [blue, 1001, 1000], [100])
 
 
 def test_the_best_usable_route_of_all_rds_forwards(rig):
@@ -181,10 +186,14 @@ def test_discovery_over_labeled_unicast(rig, is_pler):
         rig.expect_forwarding(rig.b, TO, [context, 1000], [901, label, 1000])
 
 
-def test_a_service_route_over_a_context_next_hop(rig):
+@pytest.mark.parametrize("by_mnh", [False, True])
+def test_a_service_route_over_a_context_next_hop(rig, by_mnh):
     """The route is there before the address is known to be one."""
     sender = peer(rig)
-    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [1000]), CPNH)
+    if by_mnh:
+        mnh.announce(sender, LU4, PREFIX[1], B[1], mnh.primary(leg(CPNH, labels(1000))))
+    else:
+        sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [1000]), CPNH)
     two_plers(rig, sender)
     wait_for(lambda: len(rig.paths(CT4, f"{CPNH}/32")) == 2)
     rig.namespace("RED", f"context-nexthop {CPNH}")

@@ -119,6 +119,40 @@ def test_a_protected_address_gets_no_null_label(rig):
     neighbor.expect(LU4, "10.255.0.1/32", [context])
     rig.expect_forwarding(rig.b, TO, [context, 5000], [])
     expect_refused(rig, [context, 5001], name="TO-US")
+    rig.expect_forwarding(rig.b, TO, [context], [])
+
+
+def test_our_own_label_is_granted_only_with_our_own_next_hop(rig):
+    _, neighbor = outside(rig)
+    rig.in_family(wire.U4, f"network {PREFIX[1]}")
+    rig.route_map("OUT", "set label-stack 5000")
+    rig.set_families(neighbor.address, "route-map OUT out", families=[LU4])
+    for next_hop, granted in ("10.0.0.1", {5000}), ("10.0.0.99", set()):
+        rig.dut.configure("route-map OUT permit 10", f"set ip next-hop {next_hop}")
+        wait_equal(lambda: neighbor.expect(LU4, PREFIX[1], [5000]).next_hop, next_hop)
+        wait_equal(lambda: rig.dut.private_labels("FROM-AS2"), granted)
+
+
+def test_a_replaced_label_is_held_while_it_is_retained(rig):
+    rig.in_family(VPN4, "install backup-path")
+    inside, neighbor = outside(rig)
+    inside.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [100]), B[1])
+    old = rig.expect_local_label(neighbor, VPN4, PREFIX[1], rig.b, [100])
+    inside.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [200]), B[1])
+    assert rig.expect_local_label(neighbor, VPN4, PREFIX[1], rig.b, [200]) != old
+    rig.expect_forwarding(rig.b, TO, [old], [100])
+
+
+def test_the_interface_under_a_confined_one_switches_no_labels(rig, bait):
+    rig.dut.ip("link add link eth0 name upper up type macvlan")
+    try:
+        rig.configure("interface upper", "mpls namespace FROM-AS2",
+                      undo=["interface upper", "no mpls namespace"])
+        rig.expect_forwarding(rig.b, TO, [5000], None)
+        assert "upper" in rig.dut.json("show mpls dataplane")["interfaces"]["eth0"]["error"]
+    finally:
+        rig.dut.ip("link delete upper")
+    rig.expect_forwarding(rig.b, TO, [5000], [200])
 
 
 def test_a_reflector_mirrors_labels_and_counts_their_routes(rig):

@@ -94,10 +94,17 @@ __noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
 		return POPPED;
 
 	leg = find_leg(ctx, walk->space, walk, &entry);
-	if (leg && leg->action == LP_ACTION_ALIAS)
+	if (leg && leg->action == LP_ACTION_ALIAS) {
+		walk->space = leg->space == LP_SPACE_GLOBAL ? walk->space : leg->space;
 		leg = find_leg(ctx, leg->space, walk, &entry);
-	else if (leg && leg->action == LP_ACTION_GUARD && walk->bottom)
+	} else if (leg && leg->action == LP_ACTION_GUARD && walk->bottom) {
 		leg = find_leg(ctx, LP_SPACE_GLOBAL, walk, &entry);
+		/* A context label that stands for a null one. */
+		if (leg && leg->action == LP_ACTION_ENTER) {
+			walk->may_deliver = true;
+			return POPPED;
+		}
+	}
 	if (!leg)
 		return drop(walk->label < MPLS_LABEL_FIRST_UNRESERVED ? LP_DROP_RESERVED_LABEL
 								      : LP_DROP_UNKNOWN_LABEL);

@@ -67,7 +67,7 @@ enum lp_action {
 	LP_ACTION_LOOKUP,
 	/* Pop the label, and look up the next one in the leg's space. */
 	LP_ACTION_ENTER,
-	/* Look up the same label in the leg's space. */
+	/* Look up the same label in the leg's space, and stay there unless it is the global one. */
 	LP_ACTION_ALIAS,
 	/* Enter if there is a next label. Else look up the same one in the global space. */
 	LP_ACTION_GUARD,
