@@ -2,6 +2,7 @@
 #include "bgpd_ext/forwarding/group.h"
 
 #include "bgpd/bgp_zebra.h"
+#include "lib/network.h"
 
 #include "bgpd_ext/forwarding/status.h"
 
@@ -25,6 +26,8 @@ void lp_group_make(struct lp_group *group, const struct lp_hops *hops)
 	    !lp_zebra_has_module())
 		return;
 
+	/* After a graceful restart zebra still has the groups of the last bgpd. */
+	made = made ?: frr_weak_random();
 	message.id = zclient_get_nhg_start(ZEBRA_ROUTE_BGP) + FIRST_ID +
 		     made++ % (ZEBRA_NHG_PROTO_SPACING - FIRST_ID);
 	lp_hops_to_zapi(hops->hop, hops->count, true,

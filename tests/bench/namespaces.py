@@ -40,7 +40,7 @@ def configure(router: Node) -> None:
 
 def frame(*labels: int) -> str:
     """60 octets."""
-    return "0200000000998847" + (packets.stack(labels, 64).hex() + PACKET)[:92]
+    return "0200000000998847" + f"{packets.stack(labels, 64).hex()}{PACKET}"[:92]
 
 
 def main() -> None:

@@ -28,7 +28,8 @@ def test_a_pe_leaves_an_anycast_service(topology):
     links = range(1, 6)
 
     def service_updates():
-        return ingress.json("show bgp neighbors 10.0.9.2")["10.0.9.2"]["messageStats"]["updatesRecv"]
+        [session] = ingress.json("show bgp neighbors 10.0.9.2").values()
+        return session["messageStats"]["updatesRecv"]
 
     wait_for(lambda: ping(topology["h1"], H2), 2 * PATIENCE)
     expect_stacks(topology, H2, links, [first, None, None, [], None])

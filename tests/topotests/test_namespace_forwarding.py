@@ -85,7 +85,8 @@ def test_a_route_moves_when_its_targets_or_ours_change(rig):
 
     def expect(*contexts):
         for context in red, blue:
-            rig.expect_forwarding(rig.b, TO, [context, 1000], [1000] if context in contexts else None)
+            wanted = [1000] if context in contexts else None
+            rig.expect_forwarding(rig.b, TO, [context, 1000], wanted)
 
     for targets, contexts in ([1], [red]), ([2], [blue]), ([1, 2], [red, blue]), ([3], []):
         announce(sender, 1000, B[1], targets=targets)

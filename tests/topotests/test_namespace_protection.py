@@ -50,7 +50,8 @@ def test_policy_the_session_and_the_tie_all_take_labels_away(rig):
     inside, neighbor = outside(rig)
     rig.namespace("FROM-AS3")
     other = rig.peer(asn=65003, session=["mpls-namespace FROM-AS3"])
-    inside.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [100]) + wire.nlri(VPN4, OTHER[1], [100]), B[1])
+    for prefix in PREFIX[1], OTHER[1]:
+        inside.announce(VPN4, wire.nlri(VPN4, prefix, [100]), B[1])
     label = rig.expect_local_label(neighbor, VPN4, PREFIX[1], rig.b, [100])
 
     def expect(*names):
@@ -157,7 +158,8 @@ def test_the_interface_under_a_confined_one_switches_no_labels(rig, bait):
 
 def test_a_reflector_mirrors_labels_and_counts_their_routes(rig):
     pe, border = rig.peer(CLIENT), rig.peer(families=[MPLS_VPN])
-    pe.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [1000]) + wire.nlri(VPN4, OTHER[1], [1000]), FAR[1])
+    for prefix in PREFIX[1], OTHER[1]:
+        pe.announce(VPN4, wire.nlri(VPN4, prefix, [1000]), FAR[1])
     rig.set(f"ip route {FAR_HOST[1]} {B[1]}")
     rig.namespace("TO-PE", *RED, f"mirror {FAR[1]}")
     pe.announce(VPN4, wire.nlri(VPN4, "11.0.0.0/24", [3000]), B[1])
@@ -216,7 +218,8 @@ def test_a_granted_pop_stays_in_the_namespace(rig, bait):
 
 
 @pytest.mark.parametrize("types, reason", [
-    ("8848", "notForUs"), ("8100 0000 8847", "vlanTagged"), ("88a8 0000 8100 0000 8847", "vlanTagged"),
+    ("8848", "notForUs"), ("8100 0000 8847", "vlanTagged"),
+    ("88a8 0000 8100 0000 8847", "vlanTagged"),
     ("8100 0000 " * 12 + "8847", "vlanTagged")], ids=["multicast", "tag", "two-tags", "many-tags"])
 def test_no_other_frame_leads_out(rig, bait, types, reason):
     rig.confine("FROM-AS2")
