@@ -3,8 +3,8 @@
 ACLOCAL_AMFLAGS = -I m4
 
 frr_src = $(WORKDIR)/frr
-frr_obj = $(WORKDIR)/frr-obj
-clippy = $(frr_obj)/lib/clippy
+frr_obj = $(OUTDIR)/frr-obj
+clippy = ASAN_OPTIONS=detect_leaks=0 $(frr_obj)/lib/clippy
 moduledir = $(prefix)/lib/frr/modules
 yangdir = $(prefix)/share/yang
 
@@ -40,7 +40,7 @@ include tests/subdir.am
 ## FRR
 
 # tools/build sets FRR_BUILD=true once it has made this target.
-frr_build = $(top_srcdir)/tools/frr-build
+frr_build = LABELPLANE_VARIANT=$(VARIANT) $(top_srcdir)/tools/frr-build
 FRR_BUILD = $(frr_build)
 frr_args = '$(prefix)' $(LIBYANG_ORIGIN) '$(FRR_SOURCE)'
 

@@ -24,7 +24,17 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
 dnl FRR, and libyang if the system's is too old for it, are built in this folder.
 WORKDIR=`cd "$srcdir" && pwd`/build
 AC_SUBST([WORKDIR])
-AS_IF([test "$prefix" = NONE], [prefix=$WORKDIR/prefix])
+
+AC_ARG_ENABLE([sanitizers],
+  [AS_HELP_STRING([--enable-sanitizers], [build with ASan and UBSan, in build/sanitized])])
+OUTDIR=$WORKDIR
+AS_IF([test "$enable_sanitizers" = yes],
+  [VARIANT=sanitized
+   OUTDIR=$WORKDIR/$VARIANT
+   CFLAGS="-g -O1 -fsanitize=address,undefined"])
+AC_SUBST([OUTDIR])
+AC_SUBST([VARIANT])
+AS_IF([test "$prefix" = NONE], [prefix=$OUTDIR/prefix])
 
 PKG_CHECK_MODULES([LIBYANG], [libyang >= 2.1.128], [LIBYANG_ORIGIN=system],
   [LIBYANG_ORIGIN=private

@@ -6,10 +6,13 @@ set -euo pipefail
 
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=$top/build
+# Another build beside the usual one: "sanitized", or "stock" for FRR without the patches.
+variant=${LABELPLANE_VARIANT:-}
+out=$build${variant:+/$variant}
 # Automake allows no second build folder once the top one is configured.
-obj=$build/obj
+obj=$out/obj
 [ ! -e "$top/config.status" ] || obj=$top
-export top build obj
+export top build variant out obj
 
 # Debian's own Python has the packages that tools/deps installs.
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin:$PATH
@@ -20,6 +23,11 @@ die() {
 	exit 1
 }
 
+case $variant in
+"" | sanitized | stock) ;;
+*) die "LABELPLANE_VARIANT is \"$variant\", but the variants are sanitized and stock" ;;
+esac
+
 need_root() {
 	[ "$(id -u)" = 0 ] || die "$1; run this with sudo"
 }
@@ -29,8 +37,8 @@ need_root() {
 step() {
 	local title=$1 start=$SECONDS status=0 log ticker
 	shift
-	mkdir -p "$build/log"
-	log=$build/log/$(tr -cs 'A-Za-z0-9' - <<<"$title" | sed 's/-$//').log
+	mkdir -p "$out/log"
+	log=$out/log/$(tr -cs 'A-Za-z0-9' - <<<"$title" | sed 's/-$//').log
 
 	printf '%s ' "$title"
 	while sleep 2 >/dev/null 2>&1 && kill -0 $$ 2>/dev/null; do printf .; done &
