@@ -24,7 +24,7 @@ module_LTLIBRARIES =
 noinst_LTLIBRARIES =
 BUILT_SOURCES = frr
 EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap doc labs patches setup.cfg tools \
-	tests/bench tests/topotests
+	tests/bench tests/fuzz tests/topotests
 dist_yang_DATA = \
 	yang/frr-labelplane.yang \
 	yang/frr-labelplane-multi-nexthop.yang \
@@ -71,13 +71,13 @@ vtysh_labelplane_la_CFLAGS = $(module_cflags)
 vtysh_labelplane_la_LDFLAGS = $(module_ldflags)
 
 clean-local:
-	rm -rf generated/*_ext generated/*.[cho] generated/*.xref
+	rm -rf fuzz generated/*_ext generated/*.[cho] generated/*.xref
 
 ## Lint
 
 # One clang-tidy a file, so that make -j runs them side by side.
 tidy_modules = $(filter %.c,$(bgpd_labelplane_la_SOURCES) $(zebra_labelplane_la_SOURCES)) \
-	bgpd_ext/vtysh.c
+	bgpd_ext/vtysh.c tests/fuzz/messages.c
 tidy_plain = $(filter %.c,$(libcodec_la_SOURCES)) $(test_sources)
 tidy = $(AM_V_at)clang-tidy --quiet $< --
 

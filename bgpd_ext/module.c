@@ -17,6 +17,7 @@
 #include "bgpd_ext/namespace/namespace.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/reroute/reroute.h"
+#include "bgpd_ext/restart/hold.h"
 #include "bgpd_ext/routemap.h"
 #include "bgpd_ext/stacks/stacks.h"
 #include "bgpd_ext/transport/transport.h"
@@ -35,6 +36,7 @@ static int late_init(struct event_loop *loop)
 	lp_advertise_init();
 	lp_bindings_init();
 	lp_status_init();
+	lp_restart_init();
 	lp_forwarding_show_init();
 	lp_nodes_init();
 	lp_stacks_init();

@@ -29,6 +29,9 @@ enum lp_message_type {
 	LP_MESSAGE_PRIVATE_STATUS,
 	LP_MESSAGE_RETRY,
 	LP_MESSAGE_CONFINED,
+	/* bgpd to zebra, without a payload: what an earlier bgpd left may go; and keep nothing. */
+	LP_MESSAGE_SWEEP,
+	LP_MESSAGE_GOODBYE,
 };
 
 /* False unless the message has exactly that size. */
@@ -108,6 +111,8 @@ struct lp_zebra_facts {
 	uint32_t srgb_first, srgb_last;
 	/* The kernel can encapsulate in SRv6. */
 	uint8_t has_seg6;
+	/* zebra is restarting gracefully, and may not know all of its tunnels and labels yet. */
+	uint8_t restarting;
 };
 
 /* Asks for LP_MESSAGE_LSP, now and after each change; or for no more of them. */

@@ -98,12 +98,11 @@ struct lp_adjacency *lp_adjacency_get(ifindex_t ifindex, const struct ipaddr *ga
 {
 	struct lp_adjacency key = { .ifindex = ifindex, .gateway = *gateway };
 	struct lp_adjacency *adjacency = lp_adjacencies_find(&adjacencies, &key);
-	static uint32_t last_id;
 
 	if (adjacency)
 		return adjacency;
 
-	key.id = ++last_id;
+	key.id = ++lp_dataplane.last_id.adjacency;
 	key.value.ifindex = ifindex;
 	key.value.state = LP_ADJACENCY_UNRESOLVED;
 	if (bpf_map_update_elem(lp_dataplane.map.adjacencies, &key.id, &key.value, BPF_NOEXIST))

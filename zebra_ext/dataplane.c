@@ -6,8 +6,10 @@
 #include "lib/log.h"
 #include "lib/network.h"
 #include "zebra/debug.h"
+#include "zebra/zebra_router.h"
 
 #include "labelplane.skel.h"
+#include "zebra_ext/inherit.h"
 
 #define KERNEL_MESSAGE "Kernel error message: "
 
@@ -58,21 +60,36 @@ void lp_dataplane_fail(const char *what, int error, const char *remedy)
 	flog_err(EC_LP_LOAD, "labelplane: %s", lp_dataplane.error);
 }
 
+/* So that the next zebra finds them all from that one program. */
+static int bind_maps(void)
+{
+	struct bpf_map *map;
+	int error = 0;
+
+	bpf_object__for_each_map(map, skeleton->obj) error =
+		error
+			?: bpf_prog_bind_map(bpf_program__fd(skeleton->progs.lp_impose),
+					     bpf_map__fd(map), NULL);
+	return error;
+}
+
 static int load(void)
 {
+	struct lp_layout layout = { LP_LAYOUT_VERSION, frr_weak_random() };
 	uint32_t size = lp_dataplane.max_entries;
 
 	skeleton = labelplane__open();
 	if (!skeleton)
 		return -errno;
 
-	skeleton->rodata->hash_seed = frr_weak_random();
 	bpf_map__set_max_entries(skeleton->maps.entries, size);
 	bpf_map__set_max_entries(skeleton->maps.routes, size);
 	bpf_map__set_max_entries(skeleton->maps.legs, size);
 	/* A deleted entry keeps its counter for a moment, so there are spare ones. */
 	bpf_map__set_max_entries(skeleton->maps.counters, 2 * (size / LP_COUNTER_CHUNK + 1));
-	return labelplane__load(skeleton);
+	lp_dataplane.inherits = zrouter.graceful_restart && lp_inherit_maps(skeleton->obj, &layout);
+	skeleton->rodata->hash_seed = layout.hash_seed;
+	return labelplane__load(skeleton) ?: bind_maps() ?: bpf_map_update_elem(bpf_map__fd(skeleton->maps.layout), &(uint32_t){ 0 }, &layout, BPF_ANY);
 }
 
 bool lp_dataplane_load(void)
@@ -99,6 +116,7 @@ bool lp_dataplane_load(void)
 	lp_dataplane.map.space_drops = bpf_map__fd(skeleton->maps.space_drops);
 	lp_dataplane.map.punts = bpf_map__fd(skeleton->maps.punts);
 	lp_dataplane.map.device_ends = bpf_map__fd(skeleton->maps.device_ends);
+	lp_dataplane.map.space_names = bpf_map__fd(skeleton->maps.space_names);
 	lp_dataplane.program.label_switch = bpf_program__fd(skeleton->progs.lp_switch);
 	lp_dataplane.program.confined = bpf_program__fd(skeleton->progs.lp_confined);
 	lp_dataplane.program.closed = bpf_program__fd(skeleton->progs.lp_closed);
@@ -107,6 +125,12 @@ bool lp_dataplane_load(void)
 	lp_dataplane.program.copy = bpf_program__fd(skeleton->progs.lp_copy);
 	lp_dataplane.error[0] = '\0';
 	return true;
+}
+
+void lp_dataplane_freeze(void)
+{
+	lp_dataplane.frozen = true;
+	memset(&lp_dataplane.map, -1, sizeof(lp_dataplane.map));
 }
 
 void lp_dataplane_unload(void)

@@ -26,6 +26,11 @@ DECLARE_MGROUP(LABELPLANE);
 
 extern struct zebra_privs_t zserv_privs;
 
+/* No id is used twice. */
+struct lp_ids {
+	uint32_t group, adjacency, imposition, space;
+};
+
 struct lp_dataplane {
 	pthread_mutex_t lock;
 
@@ -36,10 +41,15 @@ struct lp_dataplane {
 	/* Why nothing is forwarded. Empty once the programs are loaded. */
 	char error[LP_ERROR_SIZE];
 	bool kernel_has_seg6;
+	/* The maps still have entries of the last zebra's. */
+	bool inherits;
+	/* The maps, the programs and the device are to stay as they are, for the next. */
+	bool frozen;
+	struct lp_ids last_id;
 
 	struct {
 		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops,
-			space_drops, punts, device_ends;
+			space_drops, punts, device_ends, space_names;
 	} map;
 	struct {
 		int label_switch, confined, closed, impose, tag, copy;
@@ -60,6 +70,7 @@ static inline bool lp_dataplane_loaded(void)
 /* On failure, logs the cause and keeps it in lp_dataplane.error. */
 bool lp_dataplane_load(void);
 void lp_dataplane_fail(const char *what, int error, const char *remedy);
+void lp_dataplane_freeze(void);
 void lp_dataplane_unload(void);
 
 /* The text of a negative errno from libbpf, with the kernel's own words if it gave any. */

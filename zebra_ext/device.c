@@ -110,14 +110,17 @@ static int attach_xdp(uint32_t end, ifindex_t ifindex, int program)
 		       ?: bpf_xdp_attach(ifindex, program, XDP_FLAGS_SKB_MODE, NULL);
 }
 
-static int attach_programs(void)
+static int attach_programs(bool has_hook)
 {
 	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = near, .attach_point = BPF_TC_EGRESS);
-	LIBBPF_OPTS(bpf_tc_opts, tag, .prog_fd = lp_dataplane.program.tag);
+	LIBBPF_OPTS(bpf_tc_opts, tag, .prog_fd = lp_dataplane.program.tag,
+		    .flags = BPF_TC_F_REPLACE, .handle = 1, .priority = 1);
 	int error = attach_xdp(0, near, lp_dataplane.program.copy)
 			    ?: attach_xdp(1, far, lp_dataplane.program.impose);
 
-	return error ?: bpf_tc_hook_create(&hook) ?: bpf_tc_attach(&hook, &tag);
+	if (!error && !has_hook)
+		error = bpf_tc_hook_create(&hook);
+	return error ?: bpf_tc_attach(&hook, &tag);
 }
 
 void lp_device_delete(void)
@@ -125,7 +128,8 @@ void lp_device_delete(void)
 	struct lp_request request = lp_link_request(RTM_DELLINK, 0, 0);
 
 	nl_attr_put(LP_INTO(request), IFLA_IFNAME, LP_DEVICE_NEAR, sizeof(LP_DEVICE_NEAR));
-	lp_rtnl_change(&request);
+	if (!lp_dataplane.frozen)
+		lp_rtnl_change(&request);
 }
 
 int lp_device_create(void)
@@ -141,12 +145,33 @@ int lp_device_create(void)
 	far = if_nametoindex(LP_DEVICE_FAR);
 	error = set_offloads();
 	if (!error)
-		error = attach_programs();
+		error = attach_programs(false);
 	if (!error)
 		error = bring_up(far) ?: bring_up(near);
 	if (error)
 		lp_device_delete();
 	return error;
+}
+
+int lp_device_take_over(void)
+{
+	near = if_nametoindex(LP_DEVICE_NEAR);
+	far = if_nametoindex(LP_DEVICE_FAR);
+	if (set_offloads() || attach_programs(true))
+		return lp_device_create();
+
+	lp_device_refresh(IFINDEX_INTERNAL);
+	return 0;
+}
+
+bool lp_device_is_in(const struct nexthop_group *group)
+{
+	struct nexthop *nexthop;
+
+	for (ALL_NEXTHOPS_PTR(group, nexthop))
+		if (near && nexthop->ifindex == near)
+			return true;
+	return false;
 }
 
 void lp_device_refresh(ifindex_t changed)

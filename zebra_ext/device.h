@@ -8,7 +8,7 @@
 
 #include "zebra_ext/link.h"
 
-#include "lib/nexthop.h"
+#include "lib/nexthop_group.h"
 
 #define LP_DEVICE_NEAR "labelplane0"
 #define LP_DEVICE_FAR  "labelplane1"
@@ -21,6 +21,11 @@ union g_addr lp_device_gateway(int family);
 
 /* Replaces one that an earlier zebra left. Returns 0 or a negative errno. */
 int lp_device_create(void);
+/* Keeps that one with its routes, and replaces its programs. */
+int lp_device_take_over(void);
+
+/* Whether a next hop leads into it. Only what the last zebra left in the kernel does. */
+bool lp_device_is_in(const struct nexthop_group *group);
 
 /* Makes it again if someone has removed it or taken it down, which flushes its routes. */
 void lp_device_refresh(ifindex_t changed);

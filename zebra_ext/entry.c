@@ -29,9 +29,8 @@ static struct lp_group *group_new(const struct lp_plan *plan)
 {
 	size_t size = plan->count * sizeof(plan->legs[0]);
 	struct lp_group *group = XMALLOC(MTYPE_GROUP, sizeof(*group) + size);
-	static uint32_t last_id;
 
-	group->id = ++last_id;
+	group->id = ++lp_dataplane.last_id.group;
 	group->count = plan->count;
 	memcpy(group->legs, plan->legs, size);
 	for (unsigned int i = 0; i < group->count; i++) {
@@ -87,13 +86,12 @@ static struct lp_leg_value leg_value(const struct lp_leg *leg)
 	return value;
 }
 
-/* The legs first, and then the entry that makes packets use them. */
-static int write_entry(const struct lp_entry *entry)
+/* What the maps are to hold for it. */
+static struct lp_entry_value values_of(const struct lp_entry *entry,
+				       struct lp_leg_value legs[LP_MAX_LEGS])
 {
 	const struct lp_group *group = entry->group;
 	struct lp_entry_value value = { entry->counter, group->id };
-	struct lp_leg_value legs[LP_MAX_LEGS];
-	int error = 0;
 
 	for (unsigned int i = 0; i < group->count; i++) {
 		legs[i] = leg_value(&group->legs[i]);
@@ -106,12 +104,64 @@ static int write_entry(const struct lp_entry *entry)
 	}
 	lp_weights_spread(legs, value.primaries);
 	value.first = legs[0];
+	return value;
+}
 
-	for (uint32_t i = 1; i < group->count && !error; i++)
+/* The legs first, and then the entry that makes packets use them. */
+static int write_entry(const struct lp_entry *entry)
+{
+	struct lp_leg_value legs[LP_MAX_LEGS];
+	struct lp_entry_value value = values_of(entry, legs);
+	int error = 0;
+
+	for (uint32_t i = 1; i < entry->group->count && !error; i++)
 		error = bpf_map_update_elem(lp_dataplane.map.legs,
-					    &(struct lp_leg_key){ group->id, i }, &legs[i],
+					    &(struct lp_leg_key){ value.group, i }, &legs[i],
 					    BPF_ANY);
 	return error ?: bpf_map_update_elem(lp_dataplane.map.entries, &entry->key, &value, BPF_ANY);
+}
+
+static bool adjacency_is_in_map(const struct lp_adjacency *adjacency)
+{
+	struct lp_adjacency_value found;
+
+	return !bpf_map_lookup_elem(lp_dataplane.map.adjacencies, &adjacency->id, &found) &&
+	       !memcmp(&found, &adjacency->value, sizeof(found));
+}
+
+const char *lp_entry_difference(const struct lp_entry *entry)
+{
+	struct lp_leg_value legs[LP_MAX_LEGS], leg;
+	struct lp_entry_value found, value = values_of(entry, legs);
+
+	if (bpf_map_lookup_elem(lp_dataplane.map.entries, &entry->key, &found))
+		return "is not in the map";
+	if (memcmp(&found, &value, sizeof(value)) != 0)
+		return "has another value in the map";
+
+	for (uint32_t i = 0; i < entry->group->count; i++) {
+		const struct lp_adjacency *adjacency = entry->group->legs[i].adjacency;
+
+		if (i && (bpf_map_lookup_elem(lp_dataplane.map.legs,
+					      &(struct lp_leg_key){ value.group, i }, &leg) ||
+			  memcmp(&leg, &legs[i], sizeof(leg)) != 0))
+			return "has another leg in the map";
+		if (adjacency && !adjacency_is_in_map(adjacency))
+			return "has another next hop in the map";
+	}
+	return NULL;
+}
+
+bool lp_entry_has_plan(const struct lp_entry *entry, const struct lp_plan *plan)
+{
+	bool same = entry->group->count == plan->count;
+
+	for (const struct lp_leg *leg = plan->legs; same && leg < plan->legs + plan->count; leg++) {
+		same = false;
+		for (unsigned int i = 0; i < plan->count; i++)
+			same |= !memcmp(leg, &entry->group->legs[i], sizeof(*leg));
+	}
+	return same;
 }
 
 const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
@@ -140,6 +190,7 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 	if (entry) {
 		lp_retire(group_free, entry->group);
 		entry->group = next.group;
+		entry->stale = false;
 	} else {
 		entry = XMALLOC(MTYPE_ENTRY, sizeof(*entry));
 		*entry = next;
@@ -159,7 +210,7 @@ static void entry_free(void *thing)
 
 void lp_entry_delete(struct lp_entry_key key)
 {
-	struct lp_entry *entry = lp_entries_find(&entries, &(struct lp_entry){ .key = key });
+	struct lp_entry *entry = lp_entry_find(key);
 
 	if (!entry)
 		return;
@@ -178,6 +229,11 @@ void lp_entries_tick(void)
 	refused = freed = false;
 	lp_rib_reinstall_lsps();
 	lp_rib_reinstall_routes();
+}
+
+struct lp_entry *lp_entry_find(struct lp_entry_key key)
+{
+	return lp_entries_find(&entries, &(struct lp_entry){ .key = key });
 }
 
 const struct lp_entry *lp_entry_from(struct lp_entry_key key)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/leg.h"
 
+#include "zebra_ext/device.h"
 #include "zebra_ext/gate.h"
 #include "zebra_ext/port.h"
 #include "zebra_ext/space.h"
@@ -64,6 +65,8 @@ static const char *find_way(struct lp_leg *leg, const struct nexthop *nexthop,
 
 	if (!link)
 		return "the next hop's interface is gone";
+	if (link->ifindex == lp_device_ifindex())
+		return "its next hop is the imposition device";
 	if (lp_port_error(link->ifindex))
 		return "the XDP program is not attached to the next hop's interface; see \"show mpls dataplane\"";
 
@@ -92,6 +95,8 @@ static const char *find_space(struct lp_leg *leg)
 {
 	const struct lp_space *space = lp_space_of_number(leg->cookie.gate);
 
+	if (leg->cookie.gate && !space)
+		space = lp_space_once_of_number(leg->cookie.gate);
 	if (leg->cookie.gate && !space)
 		return "the namespace that it leads into is gone";
 

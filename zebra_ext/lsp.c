@@ -12,9 +12,22 @@ static struct lp_entry_key key_of(const struct zebra_dplane_ctx *ctx)
 	return (struct lp_entry_key){ LP_SPACE_GLOBAL, dplane_ctx_get_in_label(ctx) };
 }
 
-static const char *install(const struct zebra_dplane_ctx *ctx)
+void lp_lsp_plan(struct lp_plan *plan, const struct nhlfe_list_head *primaries,
+		 const struct nhlfe_list_head *backups)
 {
 	const struct zebra_nhlfe *nhlfe;
+
+	lp_plan_init(plan);
+	frr_each (nhlfe_list_const, primaries, nhlfe)
+		if (CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_SELECTED))
+			lp_plan_add(plan, nhlfe->nexthop, LP_TIER_PRIMARY, NULL);
+	frr_each (nhlfe_list_const, backups, nhlfe)
+		if (!CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED))
+			lp_plan_add(plan, nhlfe->nexthop, LP_TIER_BACKUP, NULL);
+}
+
+static const char *install(const struct zebra_dplane_ctx *ctx)
+{
 	struct lp_plan plan;
 
 	if (!lp_dataplane_loaded())
@@ -22,13 +35,7 @@ static const char *install(const struct zebra_dplane_ctx *ctx)
 	if (lp_ports_error())
 		return "the XDP program is attached to no interface; see \"show mpls dataplane\"";
 
-	lp_plan_init(&plan);
-	frr_each (nhlfe_list_const, dplane_ctx_get_nhlfe_list(ctx), nhlfe)
-		if (CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_SELECTED))
-			lp_plan_add(&plan, nhlfe->nexthop, LP_TIER_PRIMARY, NULL);
-	frr_each (nhlfe_list_const, dplane_ctx_get_backup_nhlfe_list(ctx), nhlfe)
-		if (!CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED))
-			lp_plan_add(&plan, nhlfe->nexthop, LP_TIER_BACKUP, NULL);
+	lp_lsp_plan(&plan, dplane_ctx_get_nhlfe_list(ctx), dplane_ctx_get_backup_nhlfe_list(ctx));
 	return lp_entry_set(key_of(ctx), &plan);
 }
 

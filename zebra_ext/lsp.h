@@ -9,4 +9,9 @@ struct zebra_dplane_ctx;
 const char *lp_lsp_install(const struct zebra_dplane_ctx *ctx);
 void lp_lsp_delete(const struct zebra_dplane_ctx *ctx);
 
+struct lp_plan;
+struct nhlfe_list_head;
+void lp_lsp_plan(struct lp_plan *plan, const struct nhlfe_list_head *primaries,
+		 const struct nhlfe_list_head *backups);
+
 #endif

@@ -8,11 +8,14 @@
 
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/gate.h"
+#include "zebra_ext/grace.h"
 #include "zebra_ext/namespace.h"
 #include "zebra_ext/policy.h"
 #include "zebra_ext/provider.h"
 #include "zebra_ext/show.h"
+#include "zebra_ext/stale.h"
 #include "zebra_ext/status.h"
+#include "zebra_ext/verify.h"
 
 #define MAX_ENTRIES_OPTION "max-entries="
 #define MAX_ENTRIES_LIMIT  (1 << 24)
@@ -60,8 +63,11 @@ static int late_init(struct event_loop *loop)
 	lp_namespaces_init();
 	lp_policies_init();
 	lp_gates_init();
+	lp_stale_init();
+	lp_grace_init();
 	lp_show_init();
 	lp_show_space_init();
+	lp_verify_init();
 	return 0;
 }
 

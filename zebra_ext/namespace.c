@@ -42,26 +42,62 @@ static void set_refusal(struct lp_space *space, uint32_t label, const char *reas
 			  space->name, reason);
 }
 
+static void forget_refusals(struct lp_space *space)
+{
+	while (lp_refusals_count(&space->refusals))
+		set_refusal(space, lp_refusals_first(&space->refusals)->label, NULL);
+}
+
 static void forget(struct lp_space *space)
 {
 	const struct lp_entry *entry;
 
 	while ((entry = lp_entry_from((struct lp_entry_key){ space->id })))
 		remove_label(space, entry->key.label);
-	while (lp_refusals_count(&space->refusals))
-		set_refusal(space, lp_refusals_first(&space->refusals)->label, NULL);
+	forget_refusals(space);
 	lp_space_set_facts(space, &(struct lp_namespace_facts){});
 	lp_space_put(space);
 }
 
-void lp_namespaces_forget(void)
+void lp_namespaces_mark_stale(void)
+{
+	for (struct lp_space *space = lp_space_from(1); space;
+	     space = lp_space_from(space->id + 1)) {
+		struct lp_entry_key key = { space->id };
+		const struct lp_entry *entry;
+
+		space->stale_number = space->facts.number;
+		for (; (entry = lp_entry_from(key)); key.label = entry->key.label + 1)
+			lp_entry_find(entry->key)->stale = true;
+		forget_refusals(space);
+	}
+}
+
+static void sweep_labels(struct lp_space *space)
+{
+	struct lp_entry_key key = { space->id };
+	const struct lp_entry *entry;
+
+	for (; (entry = lp_entry_from(key)); key.label++) {
+		key = entry->key;
+		if (entry->stale)
+			remove_label(space, key.label);
+	}
+}
+
+void lp_namespaces_sweep(void)
 {
 	struct lp_space *space;
 
 	for (uint32_t id = 1; (space = lp_space_from(id)); id++) {
+		bool gone = space->stale_number && space->stale_number == space->facts.number;
+
 		id = space->id;
-		if (space->facts.number)
+		space->stale_number = 0;
+		if (gone)
 			forget(space);
+		else
+			sweep_labels(space);
 	}
 }
 
@@ -81,6 +117,8 @@ static void take_namespace(struct stream *s)
 		return;
 
 	space = lp_space_find(facts.name);
+	if (space && space->stale_number == facts.number)
+		space->stale_number = 0;
 	lp_space_set_facts(space && space->facts.number ? space : lp_space_get(facts.name), &facts);
 }
 
@@ -196,18 +234,9 @@ static int on_hello(struct zserv *client)
 	return 0;
 }
 
-static int on_close(struct zserv *client)
-{
-	if (client->proto == ZEBRA_ROUTE_BGP && !client->synchronous)
-		lp_with_dataplane ()
-			lp_namespaces_forget();
-	return 0;
-}
-
 void lp_namespaces_init(void)
 {
 	hook_register(lp_bgpd_message, on_message);
 	hook_register(zebra_if_mpls_configure, on_interface);
 	hook_register(zserv_client_hello, on_hello);
-	hook_register(zserv_client_close, on_close);
 }

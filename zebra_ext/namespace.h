@@ -3,8 +3,9 @@
 #ifndef LP_NAMESPACE_H
 #define LP_NAMESPACE_H
 
-/* Removes all that bgpd has sent. */
-void lp_namespaces_forget(void);
+/* The second removes what bgpd has not sent again since the first. */
+void lp_namespaces_mark_stale(void);
+void lp_namespaces_sweep(void);
 void lp_namespaces_init(void);
 
 #endif

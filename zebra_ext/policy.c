@@ -8,6 +8,7 @@
 #include "zebra/zserv.h"
 
 #include "zebra_ext/bgpd.h"
+#include "zebra_ext/grace.h"
 #include "zebra_ext/policy.h"
 
 /* A bit for each label that is the endpoint of one of bgpd's legs. */
@@ -41,7 +42,8 @@ static void report_hops(enum lp_message_type type, struct lp_policy *message,
 			if (CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_SELECTED) &&
 			    !CHECK_FLAG(nhlfe->flags, NHLFE_FLAG_DELETED))
 				add_hop(message, nhlfe->nexthop, segments);
-	lp_tell_bgpd(type, message, lp_policy_size(message->count));
+	if (message->count || !lp_in_grace())
+		lp_tell_bgpd(type, message, lp_policy_size(message->count));
 }
 
 /* One of bgpd's own might lead back over the leg that asks. */
@@ -122,24 +124,28 @@ static int report_facts(void)
 {
 	const struct zebra_vrf *vrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
 	struct lp_zebra_facts facts = { vrf->mpls_srgb.start_label, vrf->mpls_srgb.end_label,
-					lp_dataplane.kernel_has_seg6 };
+					lp_dataplane.kernel_has_seg6, lp_in_grace() };
 
 	lp_tell_bgpd(LP_MESSAGE_FACTS, &facts, sizeof(facts));
 	hash_iterate(vrf->lsp_table, report_lsp, NULL);
 	return 0;
 }
 
-static int on_hello(struct zserv *client)
+void lp_policies_report(void)
 {
 	struct zebra_sr_policy *policy;
 
-	if (client->proto != ZEBRA_ROUTE_BGP)
-		return 0;
-
-	memset(watched, 0, sizeof(watched));
 	report_facts();
 	RB_FOREACH (policy, zebra_sr_policy_instance_head, &zebra_sr_policy_instances)
 		report_policy(policy);
+}
+
+static int on_hello(struct zserv *client)
+{
+	if (client->proto == ZEBRA_ROUTE_BGP) {
+		memset(watched, 0, sizeof(watched));
+		lp_policies_report();
+	}
 	return 0;
 }
 

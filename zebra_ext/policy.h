@@ -3,6 +3,7 @@
 #ifndef LP_POLICY_H
 #define LP_POLICY_H
 
+void lp_policies_report(void);
 void lp_policies_init(void);
 
 #endif

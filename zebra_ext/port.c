@@ -66,6 +66,7 @@ static void attach(const struct lp_port *port, const struct lp_link *link,
 	/* XDP does not see a tag that the hardware has stripped, and would take the VLAN's frames.
 	 */
 	if (above) {
+		bpf_map_delete_elem(lp_dataplane.map.ports, &link->ifindex);
 		lp_program_put(link, LP_PROGRAM_NONE);
 		snprintf(error, LP_ERROR_SIZE,
 			 "%s is on top of it, and confined to a namespace. Remove \"mpls enable\"",
@@ -117,7 +118,7 @@ static void detach(ifindex_t ifindex, bool stays_closed)
 {
 	struct lp_link link;
 
-	if (lp_link_fetch(ifindex, &link))
+	if (!lp_dataplane.frozen && lp_link_fetch(ifindex, &link))
 		lp_program_put(&link, stays_closed ? LP_PROGRAM_CLOSED : LP_PROGRAM_NONE);
 }
 
@@ -138,6 +139,8 @@ static void refresh(struct lp_port *port)
 	char error[LP_ERROR_SIZE] = "";
 	struct lp_link link;
 
+	if (lp_dataplane.frozen)
+		return;
 	if (!lp_link_fetch(port->ifindex, &link)) {
 		remove_port(port);
 		return;
@@ -194,18 +197,32 @@ void lp_port_disable(ifindex_t ifindex)
 
 bool lp_port_confine(ifindex_t ifindex, const char *name)
 {
-	struct lp_port *port = *name ? get(ifindex) : find(ifindex);
+	struct lp_port *port = *name ? get(ifindex) : find(ifindex), *other;
 
+	lp_port_end_inheritance(ifindex);
 	if (!port || strmatch(port->space ? port->space->name : "", name))
 		return false;
 
 	lp_space_put(port->space);
 	port->space = *name ? lp_space_get(name) : NULL;
 	port->enabled = false;
-	refresh(port);
+	/* The kernel lets no program be detached under a device that has one. */
 	if (lp_link_get(ifindex) && lp_link_get(ifindex)->lower)
-		lp_ports_refresh(IFINDEX_INTERNAL);
+		frr_each_safe (lp_ports, &lp_ports, other)
+			if (other != port)
+				refresh(other);
+	refresh(port);
 	return true;
+}
+
+bool lp_port_end_inheritance(ifindex_t ifindex)
+{
+	struct lp_port *port = find(ifindex);
+	bool was = port && port->inherited;
+
+	if (was)
+		port->inherited = false;
+	return was;
 }
 
 const char *lp_port_error(ifindex_t ifindex)
@@ -240,6 +257,27 @@ void lp_ports_tick(void)
 			refresh(port);
 }
 
+/* Returns whether the inherited maps have it. */
+static bool inherit(ifindex_t ifindex)
+{
+	const struct lp_space *space;
+	struct lp_port_value value;
+	struct lp_port *port;
+
+	if (bpf_map_lookup_elem(lp_dataplane.map.ports, &ifindex, &value))
+		return false;
+
+	space = lp_space_from(value.space);
+	port = !value.space || (space && space->id == value.space) ? get(ifindex) : NULL;
+	if (!port)
+		return false;
+
+	port->space = value.space ? lp_space_get(space->name) : NULL;
+	port->enabled = !value.closed;
+	port->inherited = true;
+	return true;
+}
+
 void lp_ports_start(void)
 {
 	struct if_nameindex *interfaces = if_nameindex();
@@ -249,11 +287,12 @@ void lp_ports_start(void)
 		return;
 
 	for (const struct if_nameindex *each = interfaces; each->if_index; each++)
-		if (lp_link_fetch(each->if_index, &link))
+		if (!inherit(each->if_index) && lp_link_fetch(each->if_index, &link))
 			lp_program_put(&link, lp_program_on(&link) >= LP_PROGRAM_CONFINED
 						      ? LP_PROGRAM_CLOSED
 						      : LP_PROGRAM_NONE);
 	if_freenameindex(interfaces);
+	lp_ports_refresh(IFINDEX_INTERNAL);
 }
 
 void lp_ports_finish(void)

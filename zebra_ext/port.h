@@ -13,6 +13,8 @@ struct lp_port {
 	ifindex_t ifindex;
 	char name[IFNAMSIZ];
 	bool enabled;
+	/* It is as the last zebra left it. */
+	bool inherited;
 	/* Held. NULL for the global table. */
 	struct lp_space *space;
 	/* Why it takes no labeled frames. Empty if it does. */
@@ -36,6 +38,9 @@ void lp_port_disable(ifindex_t ifindex);
  */
 bool lp_port_confine(ifindex_t ifindex, const char *name);
 
+/* Returns whether it was still inherited. */
+bool lp_port_end_inheritance(ifindex_t ifindex);
+
 /* NULL unless this is a port whose program could not be attached. */
 const char *lp_port_error(ifindex_t ifindex);
 /* NULL unless there are ports, and the program could be attached to none. */
@@ -45,7 +50,10 @@ const char *lp_ports_error(void);
 void lp_ports_refresh(ifindex_t ifindex);
 void lp_ports_tick(void);
 
-/* Detaches the programs that a zebra left behind. What it had confined stays closed. */
+/*
+ * Takes over the ports of inherited maps, and detaches the other programs that a zebra
+ * left behind. What it had confined stays closed.
+ */
 void lp_ports_start(void);
 void lp_ports_finish(void);
 

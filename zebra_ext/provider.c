@@ -2,6 +2,7 @@
 #include "zebra_ext/entry.h"
 
 #include "zebra/interface.h"
+#include "zebra/rt.h"
 #include "zebra/zebra_mpls.h"
 
 #include "include/ratelimit.h"
@@ -9,6 +10,7 @@
 #include "zebra_ext/counter.h"
 #include "zebra_ext/device.h"
 #include "zebra_ext/icmp.h"
+#include "zebra_ext/inherit.h"
 #include "zebra_ext/lsp.h"
 #include "zebra_ext/namespace.h"
 #include "zebra_ext/port.h"
@@ -40,8 +42,16 @@ static void install_lsp(struct zebra_dplane_ctx *ctx)
 
 static void install_route(struct zebra_dplane_ctx *ctx)
 {
-	const char *error = lp_route_install(ctx);
+	const char *error;
 
+	/* It resolves over a route of the last zebra's. The kernel's route stays until that is
+	 * replaced. */
+	if (!RSYSTEM_ROUTE(dplane_ctx_get_type(ctx)) && lp_device_is_in(dplane_ctx_get_ng(ctx))) {
+		dplane_ctx_set_skip_kernel(ctx);
+		return;
+	}
+
+	error = lp_route_install(ctx);
 	if (!error)
 		return;
 
@@ -164,8 +174,10 @@ static void start_dataplane(void)
 	}
 
 	lp_dataplane.kernel_has_seg6 = lp_kernel_has_seg6();
+	if (lp_dataplane.inherits)
+		lp_inherit_contents();
 	lp_ports_start();
-	error = lp_device_create();
+	error = lp_dataplane.inherits ? lp_device_take_over() : lp_device_create();
 	if (error) {
 		lp_dataplane_fail("create the device " LP_DEVICE_NEAR, error,
 				  "Load the kernel modules veth, sch_ingress and cls_bpf");
@@ -193,7 +205,10 @@ static int finish(struct zebra_dplane_provider *provider, bool early)
 	lp_with_dataplane () {
 		if (lp_dataplane_loaded()) {
 			lp_ports_finish();
-			lp_namespaces_forget();
+			lp_namespaces_mark_stale();
+			lp_namespaces_sweep();
+			if (lp_dataplane.inherits)
+				lp_inherit_sweep();
 			lp_device_delete();
 			lp_routes_finish();
 			lp_retire_finish();

@@ -2,11 +2,13 @@
 #include "zebra_ext/leg.h"
 
 #include "zebra/rib.h"
+#include "zebra/rt.h"
 #include "zebra/zebra_dplane.h"
 #include "zebra/zebra_mpls.h"
 #include "zebra/zebra_router.h"
 
 #include "zebra_ext/bgpd.h"
+#include "zebra_ext/device.h"
 #include "zebra_ext/rib.h"
 
 /* Lets the changes to several interfaces share one walk. */
@@ -40,7 +42,19 @@ static void reinstall_lsps(struct event *event)
 	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, reinstall_lsp, NULL);
 }
 
-static void reinstall_routes(struct event *event)
+static void resolve_past_device(struct route_node *node)
+{
+	const rib_dest_t *dest = rib_dest_from_rnode(node);
+	struct route_entry *route = dest ? dest->selected_fib : NULL;
+
+	if (route && !CHECK_FLAG(route->flags, ZEBRA_FLAG_SELFROUTE) &&
+	    !RSYSTEM_ROUTE(route->type) && lp_device_is_in(&route->nhe->nhg)) {
+		SET_FLAG(route->status, ROUTE_ENTRY_CHANGED);
+		rib_queue_add(node);
+	}
+}
+
+static void each_route(void (*visit)(struct route_node *node))
 {
 	struct zebra_router_table *each;
 
@@ -52,8 +66,18 @@ static void reinstall_routes(struct event *event)
 			continue;
 		for (struct route_node *node = route_top(each->table); node;
 		     node = srcdest_route_next(node))
-			reinstall_route(node);
+			visit(node);
 	}
+}
+
+static void reinstall_routes(struct event *event)
+{
+	each_route(reinstall_route);
+}
+
+void lp_rib_resolve_past_device(void)
+{
+	each_route(resolve_past_device);
 }
 
 void lp_rib_reinstall_lsps(void)

@@ -7,4 +7,7 @@
 void lp_rib_reinstall_lsps(void);
 void lp_rib_reinstall_routes(void);
 
+/* Has it resolve again the routes that it has resolved over the last zebra's. */
+void lp_rib_resolve_past_device(void);
+
 #endif

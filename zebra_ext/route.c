@@ -68,18 +68,17 @@ static struct imposition *imposition_get(const struct lp_plan *plan, const char 
 {
 	struct imposition wanted = { .legs = plan->legs, .count = plan->count };
 	struct imposition *imposition = impositions_find(&impositions, &wanted);
-	static struct lp_entry_key key = { .space = LP_SPACE_IMPOSE };
-	const struct lp_entry *taken;
+	struct lp_entry_key key = { LP_SPACE_IMPOSE, lp_dataplane.last_id.imposition };
 
 	if (imposition) {
 		imposition->references++;
 		return imposition;
 	}
 
-	do {
+	do
 		key.label = key.label % (LP_TAG - 1) + 1;
-		taken = lp_entry_from(key);
-	} while (taken && taken->key.label == key.label);
+	while (lp_entry_find(key));
+	lp_dataplane.last_id.imposition = key.label;
 
 	*error = lp_entry_set(key, plan);
 	if (*error)
@@ -87,7 +86,7 @@ static struct imposition *imposition_get(const struct lp_plan *plan, const char 
 
 	imposition = XMALLOC(MTYPE_IMPOSITION, sizeof(*imposition));
 	*imposition = wanted;
-	imposition->legs = lp_entry_from(key)->group->legs;
+	imposition->legs = lp_entry_find(key)->group->legs;
 	imposition->id = key.label;
 	imposition->references = 1;
 	impositions_add(&impositions, imposition);
@@ -115,12 +114,10 @@ static void imposition_release(struct imposition *imposition)
 		lp_retire(imposition_put, imposition);
 }
 
-static struct route route_of(const struct zebra_dplane_ctx *ctx)
+static struct route route_in(uint32_t table, const struct prefix *prefix,
+			     const struct prefix *source)
 {
-	const struct prefix *prefix = dplane_ctx_get_dest(ctx), *source = dplane_ctx_get_src(ctx);
-	struct route route = {
-		.key = { dplane_ctx_get_table(ctx), prefix->family, prefix->prefixlen },
-	};
+	struct route route = { .key = { table, prefix->family, prefix->prefixlen } };
 
 	memcpy(&route.key.address, &prefix->u.val, prefix_blen(prefix));
 	if (source) {
@@ -130,15 +127,23 @@ static struct route route_of(const struct zebra_dplane_ctx *ctx)
 	return route;
 }
 
-static void plan_route(struct lp_plan *plan, const struct zebra_dplane_ctx *ctx)
+static struct route route_of(const struct zebra_dplane_ctx *ctx)
+{
+	return route_in(dplane_ctx_get_table(ctx), dplane_ctx_get_dest(ctx),
+			dplane_ctx_get_src(ctx));
+}
+
+/* backups may be NULL. */
+static void plan_route(struct lp_plan *plan, const struct prefix *prefix,
+		       const struct nexthop_group *primaries, const struct nexthop_group *backups)
 {
 	struct nexthop *nexthop;
 
 	lp_plan_init(plan);
-	for (ALL_NEXTHOPS_PTR(dplane_ctx_get_ng(ctx), nexthop))
-		lp_plan_add(plan, nexthop, LP_TIER_PRIMARY, dplane_ctx_get_dest(ctx));
-	for (ALL_NEXTHOPS_PTR(dplane_ctx_get_backup_ng(ctx), nexthop))
-		lp_plan_add(plan, nexthop, LP_TIER_BACKUP, dplane_ctx_get_dest(ctx));
+	for (ALL_NEXTHOPS_PTR(primaries, nexthop))
+		lp_plan_add(plan, nexthop, LP_TIER_PRIMARY, prefix);
+	for (nexthop = backups ? backups->nexthop : NULL; nexthop; nexthop = nexthop_next(nexthop))
+		lp_plan_add(plan, nexthop, LP_TIER_BACKUP, prefix);
 }
 
 /* What fits on every leg, so that the kernel fragments, or sends ICMP, ahead of the push. */
@@ -192,7 +197,8 @@ static const char *divert(struct zebra_dplane_ctx *ctx)
 	if (!lp_dataplane_loaded())
 		return lp_dataplane.error;
 
-	plan_route(&plan, ctx);
+	plan_route(&plan, dplane_ctx_get_dest(ctx), dplane_ctx_get_ng(ctx),
+		   dplane_ctx_get_backup_ng(ctx));
 	wanted.imposition = imposition_get(&plan, &error);
 	if (!wanted.imposition)
 		return error;
@@ -238,6 +244,40 @@ void lp_route_delete(const struct zebra_dplane_ctx *ctx)
 	imposition_release(route->imposition);
 	routes_del(&routes, route);
 	lp_retire(route_free, route);
+}
+
+const char *lp_route_difference(const struct route_node *node, const struct route_entry *zebras)
+{
+	const struct prefix *prefix, *source;
+	struct lp_route_key key;
+	struct route wanted, *route;
+	struct lp_plan plan;
+	uint32_t id;
+
+	srcdest_rnode_prefixes(node, &prefix, &source);
+	wanted = route_in(zebras->table, prefix, source);
+	route = routes_find(&routes, &wanted);
+	if (!route)
+		return "has no imposition";
+
+	plan_route(&plan, prefix, &zebras->nhe->nhg, zebra_nhg_get_backup_nhg(zebras->nhe));
+	if (!lp_entry_has_plan(
+		    lp_entry_find((struct lp_entry_key){ LP_SPACE_IMPOSE, route->imposition->id }),
+		    &plan))
+		return "has other legs than zebra's";
+	if (tag_of(route, &key) && routes_count(&routes) < lp_dataplane.max_entries &&
+	    (bpf_map_lookup_elem(lp_dataplane.map.routes, &key, &id) ||
+	     id != route->imposition->id))
+		return "has another imposition in the map";
+	return NULL;
+}
+
+bool lp_route_has_key(struct lp_route_key key)
+{
+	struct route route = { .key = { (key.tag & ~LP_TAG) >> 8, AF_INET, key.tag & UINT8_MAX } };
+
+	route.key.address.s6_addr32[0] = key.network;
+	return routes_find(&routes, &route);
 }
 
 size_t lp_route_count(void)

@@ -14,6 +14,13 @@ struct zebra_dplane_ctx;
 const char *lp_route_install(struct zebra_dplane_ctx *ctx);
 void lp_route_delete(const struct zebra_dplane_ctx *ctx);
 
+struct route_entry;
+struct route_node;
+/* NULL, or how the data plane differs from that labeled route of zebra's. */
+const char *lp_route_difference(const struct route_node *node, const struct route_entry *zebras);
+
+struct lp_route_key;
+bool lp_route_has_key(struct lp_route_key key);
 size_t lp_route_count(void);
 size_t lp_imposition_count(void);
 

@@ -7,13 +7,12 @@
 #include "zebra/zebra_mpls.h"
 
 #include "zebra_ext/counter.h"
+#include "zebra_ext/grace.h"
 #include "zebra_ext/port.h"
 #include "zebra_ext/route.h"
 #include "zebra_ext/show.h"
 
 #include "zebra_ext/show_clippy.c"
-
-#define DATAPLANE_STR "The XDP data plane\n"
 
 const struct lp_drop_name lp_drop_names[] = {
 #define DROP_NAME(name, key, text) { key, text },
@@ -54,6 +53,8 @@ static void show_summary(struct vty *vty)
 {
 	const struct lp_port *port;
 
+	if (lp_dataplane.inherits)
+		vty_out(vty, "Restarting: the last zebra's entries still forward\n");
 	vty_out(vty, "XDP mode:       %s\n", xdp_mode());
 	vty_out(vty, "Labels:         %zu\n", lp_entry_count() - lp_imposition_count());
 	vty_out(vty, "Labeled routes: %zu, sharing %zu impositions\n", lp_route_count(),
@@ -71,6 +72,7 @@ static json_object *summary_json(void)
 	const struct lp_port *port;
 
 	json_object_boolean_add(json, "running", true);
+	json_object_boolean_add(json, "restarting", lp_in_grace());
 	json_object_string_add(json, "xdpMode", xdp_mode());
 	json_object_int_add(json, "labels", lp_entry_count() - lp_imposition_count());
 	json_object_int_add(json, "routes", lp_route_count());
@@ -89,7 +91,7 @@ static json_object *summary_json(void)
 }
 
 DEFPY(show_mpls_dataplane, show_mpls_dataplane_cmd, "show mpls dataplane [json$json]",
-      SHOW_STR MPLS_STR DATAPLANE_STR JSON_STR)
+      SHOW_STR MPLS_STR LP_DATAPLANE_STR JSON_STR)
 {
 	if (!lp_show_running(vty, json))
 		return CMD_WARNING;
@@ -223,7 +225,7 @@ void lp_each_entry(struct lp_entry_key key, uint32_t last,
 
 DEFPY(show_mpls_dataplane_entries, show_mpls_dataplane_entries_cmd,
       "show mpls dataplane <labels [(16-1048575)$label]|impositions$impositions> [json$json]",
-      SHOW_STR MPLS_STR DATAPLANE_STR
+      SHOW_STR MPLS_STR LP_DATAPLANE_STR
       "Incoming labels, with their counters and legs\n"
       "One label\n"
       "What labeled IP routes push\n" JSON_STR)
@@ -249,7 +251,7 @@ DEFPY(show_mpls_dataplane_entries, show_mpls_dataplane_entries_cmd,
 
 DEFPY(show_mpls_dataplane_drops, show_mpls_dataplane_drops_cmd,
       "show mpls dataplane drops [json$json]",
-      SHOW_STR MPLS_STR DATAPLANE_STR "Dropped packets, by reason\n" JSON_STR)
+      SHOW_STR MPLS_STR LP_DATAPLANE_STR "Dropped packets, by reason\n" JSON_STR)
 {
 	json_object *drops;
 
@@ -290,7 +292,7 @@ static uint32_t next_space(uint32_t id)
 
 DEFPY(clear_mpls_dataplane_counters, clear_mpls_dataplane_counters_cmd,
       "clear mpls dataplane counters",
-      CLEAR_STR MPLS_STR DATAPLANE_STR "The counters of labels, impositions and drops\n")
+      CLEAR_STR MPLS_STR LP_DATAPLANE_STR "The counters of labels, impositions and drops\n")
 {
 	if (!lp_show_running(vty, false))
 		return CMD_WARNING;

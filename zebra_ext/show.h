@@ -7,6 +7,8 @@
 
 #include "lib/vty.h"
 
+#define LP_DATAPLANE_STR "The XDP data plane\n"
+
 struct lp_drop_name {
 	const char *key, *text;
 };

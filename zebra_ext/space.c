@@ -8,6 +8,7 @@
 DEFINE_MTYPE_STATIC(LABELPLANE, SPACE, "Labelplane space");
 
 static_assert(LP_MAX_SPACES >= LP_MAX_NAMESPACES + LP_MAX_PORTS, "each space has its counters");
+static_assert(LP_SPACE_NAME_SIZE == LP_NAME_SIZE, "a name fits its map");
 
 static int id_cmp(const struct lp_space *a, const struct lp_space *b)
 {
@@ -51,6 +52,16 @@ struct lp_space *lp_space_of_number(uint32_t number)
 	return lp_spaces_by_number_find(&by_number, &(struct lp_space){ .facts.number = number });
 }
 
+struct lp_space *lp_space_once_of_number(uint32_t number)
+{
+	struct lp_space *space;
+
+	frr_each (lp_spaces_by_id, &by_id, space)
+		if (space->stale_number == number)
+			return space;
+	return NULL;
+}
+
 const char *lp_space_name(uint32_t id)
 {
 	const struct lp_space *space = lp_space_from(id);
@@ -60,22 +71,27 @@ const char *lp_space_name(uint32_t id)
 	return space && space->id == id ? space->name : "(gone)";
 }
 
-struct lp_space *lp_space_get(const char *name)
+struct lp_space *lp_space_get_as(const char *name, uint32_t id)
 {
 	struct lp_space *space = lp_space_find(name);
-	static uint32_t last_id;
 
 	if (!space) {
 		space = XCALLOC(MTYPE_SPACE, sizeof(*space));
-		space->id = ++last_id;
+		space->id = id ?: ++lp_dataplane.last_id.space;
 		strlcpy(space->name, name, sizeof(space->name));
 		lp_refusals_init(&space->refusals);
 		lp_spaces_by_id_add(&by_id, space);
 		lp_spaces_by_name_add(&by_name, space);
 		lp_space_drops_clear(space->id);
+		bpf_map_update_elem(lp_dataplane.map.space_names, &space->id, space->name, BPF_ANY);
 	}
 	space->references++;
 	return space;
+}
+
+struct lp_space *lp_space_get(const char *name)
+{
+	return lp_space_get_as(name, 0);
 }
 
 void lp_space_put(struct lp_space *space)
@@ -84,6 +100,7 @@ void lp_space_put(struct lp_space *space)
 		return;
 
 	bpf_map_delete_elem(lp_dataplane.map.space_drops, &space->id);
+	bpf_map_delete_elem(lp_dataplane.map.space_names, &space->id);
 	lp_spaces_by_id_del(&by_id, space);
 	lp_spaces_by_name_del(&by_name, space);
 	XFREE(MTYPE_SPACE, space);

@@ -42,12 +42,16 @@ struct lp_space {
 
 	/* All zero while bgpd has no such namespace. */
 	struct lp_namespace_facts facts;
+	/* The number that a bgpd which has gone gave it, or 0. */
+	uint32_t stale_number;
 	size_t labels;
 	struct lp_refusals_head refusals;
 };
 
 /* Finds or makes one, and takes a reference. */
 struct lp_space *lp_space_get(const char *name);
+/* The same, with the id that it has in inherited maps. */
+struct lp_space *lp_space_get_as(const char *name, uint32_t id);
 /* Takes NULL too. */
 void lp_space_put(struct lp_space *space);
 
@@ -56,6 +60,8 @@ struct lp_space *lp_space_find(const char *name);
 struct lp_space *lp_space_from(uint32_t id);
 /* By bgpd's number for it. */
 struct lp_space *lp_space_of_number(uint32_t number);
+/* By its stale number. */
+struct lp_space *lp_space_once_of_number(uint32_t number);
 const char *lp_space_name(uint32_t id);
 
 void lp_space_set_facts(struct lp_space *space, const struct lp_namespace_facts *facts);

@@ -129,9 +129,21 @@ static const struct lp_legs *shared(const struct user *user, const struct lp_leg
 		       : legs;
 }
 
+static lp_identity identity_of(const struct user *user)
+{
+	const struct bgp_table *table = bgp_dest_table(user->dest);
+	lp_identity identity = lp_identify_text(LP_IDENTITY_ROUTE, table->bgp->name_pretty);
+
+	identity = lp_identify(identity, &(uint8_t[]){ table->afi, table->safi, user->kind }, 3);
+	if (user->dest->pdest)
+		identity = lp_identify_prefix(identity, bgp_dest_get_prefix(user->dest->pdest));
+	return lp_identify_prefix(identity, bgp_dest_get_prefix(user->dest));
+}
+
 static void attach(struct user *user, const struct lp_legs *legs)
 {
-	user->context = lp_context_get(shared(user, legs));
+	user->context =
+		shared(user, legs) ? lp_context_get(legs) : lp_context_new(identity_of(user));
 	if (user->kind == EXTRA_DOMAIN)
 		lsp_of(user)->extra_domain_routes++;
 }
@@ -356,13 +368,11 @@ static int on_pool_restarted(void)
 
 	/* Routes share labels, so each must let go of its own before any is forgotten. */
 	frr_each (users, &users, user)
-		if (has_fec(user))
+		if (has_fec(user) && lsp_of(user)->lost)
 			lp_fec_forget(user->dest, lsp_of(user)->label);
 
-	frr_each (users, &users, user) {
-		lp_lsp_forget_label(lsp_of(user));
-		user->waiting = true;
-	}
+	frr_each (users, &users, user)
+		user->waiting |= lp_lsp_forget_lost(lsp_of(user));
 	return 0;
 }
 

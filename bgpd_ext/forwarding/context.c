@@ -10,7 +10,7 @@ DEFINE_MTYPE_STATIC(LABELPLANE, LP_CONTEXT, "Labelplane label context");
 PREDECL_HASH(contexts);
 PREDECL_DLIST(retained);
 
-/* Compared as bytes, so it is cleared before it is filled. No pointer is followed. */
+/* Compared as bytes, so it is cleared before it is filled. Its pointers may dangle. */
 struct key_leg {
 	const struct bgp *bgp;
 	const struct lp_resolution *resolution;
@@ -43,8 +43,9 @@ static size_t key_size(const struct lp_context *context)
 
 static int context_cmp(const struct lp_context *a, const struct lp_context *b)
 {
-	return numcmp(a->count, b->count)
-		       ?: memcmp((const void *)a->legs, (const void *)b->legs, key_size(a));
+	if (a->count != b->count || !a->count)
+		return numcmp(a->count, b->count);
+	return memcmp((const void *)a->legs, (const void *)b->legs, key_size(a));
 }
 
 static uint32_t context_hash(const struct lp_context *context)
@@ -88,18 +89,44 @@ static struct lp_context key_of(const struct lp_legs *legs)
 	return key;
 }
 
+static lp_identity identity_of(const struct lp_context *context)
+{
+	lp_identity identity = LP_IDENTITY_CONTEXT;
+
+	for (unsigned int i = 0; i < context->count; i++) {
+		const struct key_leg *leg = &context->legs[i];
+
+		identity = lp_identify_text(identity, leg->bgp ? leg->bgp->name_pretty : NULL);
+		identity = lp_identify_text(identity, leg->owner ? leg->owner->host : NULL);
+		if (leg->resolution)
+			identity = lp_identify(identity, &leg->resolution->identity,
+					       sizeof(lp_identity));
+		identity = lp_identify(identity, &leg->weight,
+				       sizeof(*leg) - offsetof(struct key_leg, weight));
+	}
+	return identity;
+}
+
+struct lp_context *lp_context_new(lp_identity identity)
+{
+	struct lp_context *context = XCALLOC(MTYPE_LP_CONTEXT, sizeof(*context));
+
+	context->references = 1;
+	lp_lsp_init(&context->lsp, identity);
+	return context;
+}
+
 struct lp_context *lp_context_get(const struct lp_legs *legs)
 {
 	struct lp_context key = key_of(legs);
-	struct lp_context *context = key.count ? contexts_find(&contexts, &key) : NULL;
+	struct lp_context *context = contexts_find(&contexts, &key);
 
 	if (!context) {
 		context = XCALLOC(MTYPE_LP_CONTEXT, sizeof(*context) + key_size(&key));
 		context->count = key.count;
 		context->legs = memcpy(context + 1, key.legs, key_size(&key));
-		lp_lsp_init(&context->lsp);
-		if (key.count)
-			contexts_add(&contexts, context);
+		lp_lsp_init(&context->lsp, identity_of(context));
+		contexts_add(&contexts, context);
 	} else if (!context->references) {
 		retained_del(&retained, context);
 		event_cancel(&context->expiry);
@@ -169,8 +196,7 @@ static int on_pool_restarted(void)
 	struct lp_context *context;
 
 	frr_each (retained, &retained, context)
-		lp_lsp_forget_label(&context->lsp);
-	lp_contexts_flush();
+		lp_lsp_forget_lost(&context->lsp);
 	return 0;
 }
 

@@ -10,8 +10,9 @@
 
 struct lp_context;
 
-/* Takes a reference. Without legs, makes one that is not shared. */
+/* Each takes a reference. The second makes one that is not shared. */
 struct lp_context *lp_context_get(const struct lp_legs *legs);
+struct lp_context *lp_context_new(lp_identity identity);
 /* With seconds, the label goes on forwarding that long after its last reference. */
 void lp_context_put(struct lp_context *context, unsigned int seconds);
 

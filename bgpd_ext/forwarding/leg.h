@@ -9,6 +9,8 @@
 
 #include "bgpd_ext/forwarding/hop.h"
 
+#include "bgpd_ext/restart/identity.h"
+
 struct lp_leg {
 	struct lp_stack stack;
 	/* bgpd's tracking of the endpoint. NULL if there is none. */
@@ -42,6 +44,8 @@ struct lp_legs {
 
 /* The ext of an endpoint that the module resolves itself. */
 struct lp_resolution {
+	/* Tells it from others with the same address and color. */
+	lp_identity identity;
 	/* Why it is unresolved, or NULL. */
 	const char *problem;
 	/* What kind of way it takes. */

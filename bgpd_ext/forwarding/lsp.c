@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/forwarding/lsp.h"
 
+#include "lib/darr.h"
 #include "lib/jhash.h"
 #include "lib/libfrr.h"
 #include "bgpd/bgp_labelpool.h"
 
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/restart/hold.h"
+#include "bgpd_ext/restart/ledger.h"
 #include "include/ratelimit.h"
 
 DEFINE_HOOK(lp_pool_retry, (), ());
@@ -37,7 +40,8 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 
 	if (!count)
 		lsp->installed = false;
-	if (lsp->label == MPLS_LABEL_NONE || !zclient || zclient->sock < 0)
+	if (lsp->label == MPLS_LABEL_NONE || !zclient || zclient->sock < 0 ||
+	    lp_restart_holds_zebra())
 		return;
 
 	/* Without its cookie, it would be a lookup in the global table. */
@@ -59,9 +63,9 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 		zclient, count ? ZEBRA_MPLS_LABELS_REPLACE : ZEBRA_MPLS_LABELS_DELETE, &message);
 }
 
-void lp_lsp_init(struct lp_lsp *lsp)
+void lp_lsp_init(struct lp_lsp *lsp, lp_identity identity)
 {
-	*lsp = (struct lp_lsp){ .label = MPLS_LABEL_NONE };
+	*lsp = (struct lp_lsp){ .identity = identity, .label = MPLS_LABEL_NONE };
 }
 
 void lp_lsp_finish(struct lp_lsp *lsp)
@@ -79,6 +83,18 @@ static void use_label(struct lp_lsp *lsp, mpls_label_t label, bool fixed)
 		send_hops(lsp, lsp->count);
 }
 
+static void forget_label(struct lp_lsp *lsp)
+{
+	if (lsp->label == MPLS_LABEL_NONE)
+		return;
+
+	if (lsp->count)
+		send_hops(lsp, 0);
+	lp_lsps_del(&lsps, lsp);
+	lsp->label = MPLS_LABEL_NONE;
+	lsp->lost = false;
+}
+
 bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label)
 {
 	if (label == lsp->label)
@@ -86,9 +102,9 @@ bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label)
 	if (lp_lsp_find(label))
 		return false;
 
-	if (lsp->label != MPLS_LABEL_NONE && !lsp->fixed)
-		bgp_lp_release(LP_TYPE_MODULE, lsp, lsp->label);
-	lp_lsp_forget_label(lsp);
+	if (lsp->label != MPLS_LABEL_NONE && !lsp->fixed && !lsp->lost)
+		lp_ledger_give_back(lsp->identity, lsp->label);
+	forget_label(lsp);
 	if (label != MPLS_LABEL_NONE)
 		use_label(lsp, label, true);
 	return true;
@@ -107,8 +123,8 @@ bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
 	if (lsp->label != MPLS_LABEL_NONE && !lsp->fixed)
 		return true;
 
-	lp_lsp_forget_label(lsp);
-	label = retry_timer ? MPLS_LABEL_NONE : bgp_lp_take(lsp);
+	forget_label(lsp);
+	label = retry_timer ? MPLS_LABEL_NONE : lp_ledger_take(lsp->identity);
 	if (label != MPLS_LABEL_NONE) {
 		use_label(lsp, label, false);
 		return true;
@@ -122,15 +138,11 @@ bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
 	return false;
 }
 
-void lp_lsp_forget_label(struct lp_lsp *lsp)
+bool lp_lsp_forget_lost(struct lp_lsp *lsp)
 {
-	if (lsp->label == MPLS_LABEL_NONE)
-		return;
-
-	if (lsp->count)
-		send_hops(lsp, 0);
-	lp_lsps_del(&lsps, lsp);
-	lsp->label = MPLS_LABEL_NONE;
+	if (lsp->lost)
+		forget_label(lsp);
+	return lsp->label == MPLS_LABEL_NONE;
 }
 
 void lp_lsp_mark(struct lp_lsp *lsp)
@@ -180,8 +192,44 @@ void lp_lsps_resend(void)
 	}
 }
 
+void lp_lsps_record(void)
+{
+	const struct lp_lsp *lsp;
+
+	frr_each (lp_lsps_const, &lsps, lsp)
+		if (!lsp->fixed)
+			lp_ledger_write(lsp->label, lsp->identity);
+}
+
+static int label_cmp(const void *a, const void *b)
+{
+	return numcmp(*(const mpls_label_t *)a, *(const mpls_label_t *)b);
+}
+
+/* Asks a new zebra for the labels that neighbors have. */
+static void take_labels_again(void)
+{
+	mpls_label_t *labels = NULL, *label;
+	struct lp_lsp *lsp;
+
+	frr_each (lp_lsps, &lsps, lsp) {
+		lsp->lost = !lsp->fixed;
+		if (lsp->lost)
+			*darr_append(labels) = lsp->label;
+	}
+	if (labels)
+		qsort(labels, darr_len(labels), sizeof(*labels), label_cmp);
+	bgp_lp_take_these(labels, darr_len(labels));
+	darr_foreach_p (labels, label)
+		if (*label != MPLS_LABEL_NONE)
+			lp_lsp_find(*label)->lost = false;
+	darr_free(labels);
+}
+
 static int on_pool_restarted(void)
 {
+	lp_ledger_pool_restarted();
+	take_labels_again();
 	event_cancel(&retry_timer);
 	event_add_timer(bm->master, retry, NULL, 0, &retry_timer);
 	return 0;
@@ -195,6 +243,6 @@ static int on_exit_soon(void)
 
 void lp_lsp_table_init(void)
 {
-	hook_register(bgp_lp_restarted, on_pool_restarted);
+	hook_register_prio(bgp_lp_restarted, HOOK_DEFAULT_PRIORITY - 1, on_pool_restarted);
 	hook_register(frr_early_fini, on_exit_soon);
 }

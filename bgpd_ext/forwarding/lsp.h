@@ -4,13 +4,18 @@
 #define LP_FORWARDING_LSP_H
 
 #include "bgpd_ext/forwarding/leg.h"
+#include "bgpd_ext/restart/identity.h"
 
 PREDECL_HASH(lp_lsps);
 
 struct lp_lsp {
 	struct lp_lsps_item item;
+	/* What the label stands for. */
+	lp_identity identity;
 	/* MPLS_LABEL_NONE until the pool has given one. */
 	mpls_label_t label;
+	/* The pool has started over, and another daemon has got the label. */
+	bool lost;
 	/* The label is not the pool's. */
 	bool fixed;
 	/* The data plane's latest word. */
@@ -26,7 +31,7 @@ struct lp_lsp {
 };
 
 /* zebra has no LSP for it until it has both a label and hops. */
-void lp_lsp_init(struct lp_lsp *lsp);
+void lp_lsp_init(struct lp_lsp *lsp, lp_identity identity);
 void lp_lsp_finish(struct lp_lsp *lsp);
 
 /*
@@ -40,8 +45,8 @@ DECLARE_HOOK(lp_pool_retry, (), ());
 /* Gives it that label, or with MPLS_LABEL_NONE none. False if another LSP has it. */
 bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label);
 
-/* For when the pool has started over, and the label is void. */
-void lp_lsp_forget_label(struct lp_lsp *lsp);
+/* For when the pool has started over: lets go of a label that is lost, and says so. */
+bool lp_lsp_forget_lost(struct lp_lsp *lsp);
 
 /* Tells zebra if they differ from the last ones. */
 void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops);
@@ -50,6 +55,8 @@ void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops);
 void lp_lsp_mark(struct lp_lsp *lsp);
 
 void lp_lsps_resend(void);
+/* Enters all labels from the pool in the ledger. */
+void lp_lsps_record(void);
 
 /* NULL if it is no label of the module's. */
 struct lp_lsp *lp_lsp_find(mpls_label_t label);

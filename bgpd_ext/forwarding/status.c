@@ -6,6 +6,7 @@
 #include "include/messages.h"
 
 DEFINE_HOOK(lp_zebra_greeted, (), ());
+DEFINE_HOOK(lp_zebra_settled, (), ());
 
 static bool heard_from_zebra;
 static struct lp_zebra_facts facts;
@@ -75,24 +76,41 @@ static void on_route_status(const struct lp_route_status *status)
 	bgp_dest_unlock_node(dest);
 }
 
-static void on_facts(void)
+void lp_zebra_resend(void)
 {
-	bool first = !heard_from_zebra;
+	if (heard_from_zebra)
+		hook_call(lp_zebra_greeted);
+	lp_lsps_resend();
+}
 
+static void on_facts(struct lp_zebra_facts news)
+{
+	bool first = !heard_from_zebra, settled = facts.restarting && !news.restarting;
+
+	/* Its configuration may be yet to come. */
+	if (news.restarting && !news.srgb_first) {
+		news.srgb_first = facts.srgb_first;
+		news.srgb_last = facts.srgb_last;
+	}
+	facts = news;
 	heard_from_zebra = true;
-	hook_call(lp_zebra_greeted);
 	/* What went to zebra so far has had no cookies. */
 	if (first)
-		lp_lsps_resend();
+		lp_zebra_resend();
+	else
+		hook_call(lp_zebra_greeted);
+	if (settled && !first)
+		hook_call(lp_zebra_settled);
 }
 
 static int on_message(uint32_t type, struct stream *s)
 {
 	struct lp_label_status label;
 	struct lp_route_status route;
+	struct lp_zebra_facts news;
 
-	if (type == LP_MESSAGE_FACTS && lp_read_payload(s, &facts, sizeof(facts)))
-		on_facts();
+	if (type == LP_MESSAGE_FACTS && lp_read_payload(s, &news, sizeof(news)))
+		on_facts(news);
 	else if (type == LP_MESSAGE_LABEL_STATUS && lp_read_payload(s, &label, sizeof(label)))
 		on_label_status(&label);
 
@@ -109,6 +127,13 @@ static void resend_routes(struct event *event)
 	struct listnode *node;
 	struct bgp *bgp;
 
+	if (!heard_from_zebra) {
+		facts = (struct lp_zebra_facts){};
+		lp_lsps_resend();
+	}
+	if (!facts.restarting)
+		hook_call(lp_zebra_settled);
+
 	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
 		for (afi_t afi = AFI_IP; afi <= AFI_IP6; afi++) {
 			for (struct bgp_dest *dest = bgp_table_top(bgp->rib[afi][SAFI_UNICAST]);
@@ -123,8 +148,7 @@ static void resend_routes(struct event *event)
 static int on_zebra_reconnected(void)
 {
 	heard_from_zebra = false;
-	lp_lsps_resend();
-	/* The second lets zebra name its VRFs first. */
+	/* The second lets zebra name its VRFs, and its module speak. */
 	if (bgp_zebra_num_connects() > 1)
 		event_add_timer(bm->master, resend_routes, NULL, 1, NULL);
 	return 0;

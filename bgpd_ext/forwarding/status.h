@@ -14,6 +14,10 @@ bool lp_zebra_has_module(void);
 const struct lp_zebra_facts *lp_zebra_facts(void);
 /* zebra's module has stated its facts: on a new connection, or after a change. */
 DECLARE_HOOK(lp_zebra_greeted, (), ());
+/* A new zebra has had time to report all that it has. */
+DECLARE_HOOK(lp_zebra_settled, (), ());
+/* Sends all LSPs and private labels again. */
+void lp_zebra_resend(void);
 /* Does nothing without the module. */
 void lp_tell_zebra(enum lp_message_type type, const void *payload, size_t size);
 

@@ -96,6 +96,7 @@ uint8_t lp_virtual_take(struct lp_virtual *virtual, struct lp_way way)
 	cache->metric = way.cost;
 	cache->resolved_prefix = way.over;
 	cache->last_update = monotime(NULL);
+	way.resolution.identity = virtual->resolution.identity;
 	virtual->resolution = way.resolution;
 	virtual->resolutions++;
 

@@ -140,6 +140,8 @@ struct lp_set *lp_set_get(const struct lp_set_key *key)
 	set->key = *key;
 	lp_multi_hold(key->multi);
 	lp_virtual_init(&set->base, LP_VIRTUAL_SET, key->bgp, &key->route.prefix, 0);
+	set->base.resolution.identity = lp_identify(lp_endpoint_key_identity(&key->route),
+						    &key->multi->hash, sizeof(key->multi->hash));
 	lp_sets_add(&sets, set);
 
 	for (const struct lp_mnh_leg *leg = mnh->legs; leg < mnh->legs + mnh->count; leg++)

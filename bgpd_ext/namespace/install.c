@@ -6,6 +6,7 @@
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/restart/hold.h"
 #include "include/ratelimit.h"
 
 static uint8_t batch[LP_BATCH_SIZE];
@@ -19,7 +20,7 @@ static_assert(sizeof(struct lp_private_label) + MULTIPATH_NUM * sizeof(struct lp
 
 void lp_install_flush(void)
 {
-	if (batch_size)
+	if (batch_size && !lp_restart_holds_zebra())
 		lp_tell_zebra(LP_MESSAGE_PRIVATE_LABELS, batch, batch_size);
 	batch_size = 0;
 }

@@ -4,6 +4,7 @@
 #include "bgpd/bgp_ecommunity.h"
 #include "bgpd/bgp_labelpool.h"
 #include "bgpd/bgp_nht.h"
+#include "lib/network.h"
 
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/namespace/discovery.h"
@@ -34,10 +35,14 @@ struct lp_namespace *lp_namespace_new(const char *name)
 	struct lp_namespace *namespace = XCALLOC(MTYPE_LP_NAMESPACE, sizeof(*namespace));
 	static uint32_t last_number;
 
+	/* zebra may still have the numbers of the bgpd before this one. */
+	last_number = last_number ?: frr_weak_random() % (1 << (LP_GATE_BITS - 1));
 	namespace->number = ++last_number;
 	strlcpy(namespace->name, name, sizeof(namespace->name));
-	lp_lsp_init(&namespace->context[0]);
-	lp_lsp_init(&namespace->context[1]);
+	for (uint8_t i = 0; i < array_size(namespace->context); i++)
+		lp_lsp_init(
+			&namespace->context[i],
+			lp_identify(lp_identify_text(LP_IDENTITY_NAMESPACE, name), &i, sizeof(i)));
 	lp_privates_init(&namespace->labels);
 	lp_namespaces_add(&lp_namespaces, namespace);
 	return namespace;
@@ -128,9 +133,9 @@ static int on_pool_restarted(void)
 	struct lp_namespace *namespace;
 
 	frr_each (lp_namespaces, &lp_namespaces, namespace) {
-		lp_lsp_forget_label(&namespace->context[0]);
-		lp_lsp_forget_label(&namespace->context[1]);
-		waiting = true;
+		waiting |= namespace->context[1].lost;
+		waiting |= lp_lsp_forget_lost(&namespace->context[0]);
+		lp_lsp_forget_lost(&namespace->context[1]);
 	}
 	return 0;
 }

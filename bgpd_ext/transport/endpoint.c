@@ -41,6 +41,14 @@ int lp_endpoint_key_cmp(const struct lp_endpoint_key *a, const struct lp_endpoin
 	return 0;
 }
 
+lp_identity lp_endpoint_key_identity(const struct lp_endpoint_key *key)
+{
+	const uint32_t fields[] = { key->color, key->kind, key->color_only, key->depth,
+				    key->on_link };
+
+	return lp_identify(lp_identify(0, fields, sizeof(fields)), key->rd, sizeof(key->rd));
+}
+
 static void resolve_marked(struct event *event)
 {
 	struct lp_endpoint *endpoint;
@@ -70,6 +78,7 @@ struct bgp_nexthop_cache *lp_endpoint_get(const struct lp_endpoint_key *key)
 	endpoint->key = *key;
 	lp_virtual_init(&endpoint->base, LP_VIRTUAL_ENDPOINT, lp_transport_instance(), &key->prefix,
 			key->color);
+	endpoint->base.resolution.identity = lp_endpoint_key_identity(key);
 	endpoint->plain = bgp_nexthop_hold(endpoint->base.cache->bgp, &endpoint->key.prefix);
 
 	lp_endpoints_add(&lp_endpoints, endpoint);

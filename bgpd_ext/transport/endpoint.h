@@ -49,6 +49,8 @@ struct lp_endpoint {
 
 /* By address first, so that those under a prefix are neighbors. */
 int lp_endpoint_key_cmp(const struct lp_endpoint_key *a, const struct lp_endpoint_key *b);
+/* Of all but its prefix. */
+lp_identity lp_endpoint_key_identity(const struct lp_endpoint_key *key);
 
 static inline int lp_endpoint_cmp(const struct lp_endpoint *a, const struct lp_endpoint *b)
 {

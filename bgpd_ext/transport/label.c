@@ -248,7 +248,10 @@ const char *lp_transport_label(struct bgp_path_info *path, uint32_t *label)
 		destination->color = color.value;
 		destination->prefix = *prefix;
 		destination->label = MPLS_LABEL_NONE;
-		lp_lsp_init(&destination->lsp);
+		lp_lsp_init(&destination->lsp,
+			    lp_identify_prefix(lp_identify(LP_IDENTITY_DESTINATION, &color.value,
+							   sizeof(color.value)),
+					       prefix));
 		destinations_add(&destinations, destination);
 		if (!follow(destination)) {
 			destination_free(destination);
@@ -298,12 +301,11 @@ static int on_pool_restarted(void)
 {
 	struct destination *destination;
 
-	frr_each (destinations, &destinations, destination) {
-		lp_lsp_forget_label(&destination->lsp);
-		destination->problem = no_label;
-	}
+	frr_each (destinations, &destinations, destination)
+		if (destination->lsp.lost && lp_lsp_forget_lost(&destination->lsp))
+			destination->problem = no_label;
 	darr_free(reserved);
-	reserve_configured();
+	lp_destination_labels_configure();
 	return 0;
 }
 

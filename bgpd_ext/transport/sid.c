@@ -106,7 +106,8 @@ static int on_message(uint32_t type, struct stream *s)
 /* The foreign labels follow. */
 static int on_zebra_greeted(void)
 {
-	memset(foreign, 0, sizeof(foreign));
+	if (!lp_zebra_facts()->restarting)
+		memset(foreign, 0, sizeof(foreign));
 	lp_destination_labels_refresh();
 	return 0;
 }

@@ -6,6 +6,7 @@
 #include "bgpd/bgp_nht.h"
 #include "bgpd/bgp_zebra.h"
 
+#include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/transport/endpoint.h"
 #include "bgpd_ext/transport/inject.h"
 #include "bgpd_ext/transport/transport.h"
@@ -133,6 +134,7 @@ static void on_policy(const struct lp_policy *policy)
 	memcpy(&key.prefix.u, &policy->endpoint.ip, IPADDRSZ(&policy->endpoint));
 
 	tunnel = get(&key);
+	tunnel->unconfirmed = false;
 	tunnel->binding_sid = policy->binding_sid;
 	darr_reset(tunnel->hops);
 	for (uint32_t i = 0; i < policy->count; i++)
@@ -165,7 +167,20 @@ void lp_policies_clear(void)
 
 static int on_zebra_reconnected(void)
 {
-	lp_policies_clear();
+	struct lp_tunnel *tunnel;
+
+	frr_each (lp_tunnels, &lp_tunnels, tunnel)
+		tunnel->unconfirmed = lp_tunnel_is_policy(tunnel);
+	return 0;
+}
+
+static int on_zebra_settled(void)
+{
+	struct lp_tunnel *tunnel;
+
+	frr_each_safe (lp_tunnels, &lp_tunnels, tunnel)
+		if (tunnel->unconfirmed)
+			remove_tunnel(tunnel);
 	return 0;
 }
 
@@ -173,5 +188,6 @@ void lp_tunnel_hooks_init(void)
 {
 	hook_register(bgp_nexthop_changed, on_nexthop_changed);
 	hook_register(bgp_zebra_opaque, on_message);
+	hook_register(lp_zebra_settled, on_zebra_settled);
 	hook_register(bgp_zebra_reconnected, on_zebra_reconnected);
 }

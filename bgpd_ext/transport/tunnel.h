@@ -17,6 +17,8 @@ struct lp_tunnel {
 	/* An SR policy */
 	uint32_t binding_sid;
 	struct lp_hop *hops;
+	/* Only an earlier zebra has reported it. */
+	bool unconfirmed;
 
 	/* A configured tunnel */
 	struct lp_stack stack;

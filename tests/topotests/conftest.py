@@ -15,11 +15,11 @@ FRAMEWORK = TOP / "build/frr/tests/topotests"
 if "LABELPLANE_DAEMONS" not in os.environ:
     pytest.exit("run these tests with tools/topotest, which gives them their own namespaces")
 
-sys.path[:0] = [str(FRAMEWORK), str(TOP / "tools")]
+sys.path[:0] = [str(HERE), str(FRAMEWORK), str(TOP / "tools")]
 topogen, topotest = (importlib.import_module(f"lib.{name}") for name in ("topogen", "topotest"))
 topogen.tgen_defaults["frrdir"] = os.environ["LABELPLANE_DAEMONS"]
 # These would load kernel modules and change sysctls of the whole machine.
-topotest.module_present = lambda module, load=True: False
+topotest.module_present = lambda module, load=True: Path("/proc/sys/net/mpls").exists()
 topotest.fix_host_limits = lambda: None
 
 spec = importlib.util.spec_from_file_location("frr_conftest", FRAMEWORK / "conftest.py")

@@ -4,22 +4,16 @@
 import pytest
 
 from kit import wire
-from kit.rig import B, BGP, C, CLIENT, DUT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, ROUTE, SELF
+from kit.rig import B, BGP, C, CLIENT, DUT, FAR, FAR_HOST, INSIDE, OTHER, POLICY, PREFIX
+from kit.rig import ROUTE, SELF
 from kit.waiting import wait_equal, wait_for
 from kit.wire import BLUE, CT4, GREEN, LCU4, LCU6, LU4, LU6, RED, U4, colored
-
-POLICY = ["segment-routing", "traffic-eng"]
 
 
 def sr_policy(rig, top, *more):
     """A red one to FAR, whose first segment is a static LSP that swaps to top."""
     rig.configure(f"mpls lsp 16001 {B[1]} {top}", undo=["no mpls lsp 16001"])
-    head = f"policy color {RED} endpoint {FAR[1]}"
-    rig.configure(*POLICY, "segment-list WAY", "index 10 mpls label 16001",
-                  "index 20 mpls label 16002", "exit", head, *more,
-                  "candidate-path preference 10 name ONE explicit segment-list WAY",
-                  undo=[*POLICY, f"no {head}", "no segment-list WAY"])
-    return head
+    return rig.sr_policy(RED, FAR[1], 16001, 16002, more=more)
 
 
 def test_from_configured_tunnels(rig, transport):

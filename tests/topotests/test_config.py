@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The commands: help, errors, saving and reloading."""
 
+import contextlib
 import os
 import pty
 import re
@@ -120,12 +121,11 @@ def running(rig):
     return rig.dut.vtysh("show running-config").partition("Current configuration:\n")[2]
 
 
-@pytest.fixture
-def configured(rig):
+@contextlib.contextmanager
+def loaded(rig, text):
     before = running(rig)
-    rig.dut.run("tee", "/etc/frr/more.conf", text=CONFIG)
+    rig.dut.run("tee", "/etc/frr/more.conf", text=text)
     rig.dut.run("vtysh", "-f", "/etc/frr/more.conf")
-    assert our_lines(running(rig)) == our_lines(CONFIG)
     yield
     rig.dut.configure("no router bgp", "no route-map OURS", "no mpls namespace RED",
                       "no mpls namespace BLUE", "interface eth2", "no mpls namespace")
@@ -134,10 +134,27 @@ def configured(rig):
     assert our_lines(running(rig)) == []
 
 
+@pytest.fixture
+def configured(rig):
+    with loaded(rig, CONFIG):
+        assert our_lines(running(rig)) == our_lines(CONFIG)
+        yield
+
+
 def test_it_survives_write_and_a_restart(rig, configured):
     rig.dut.vtysh("write memory")
     rig.restart("bgpd")
     assert our_lines(running(rig)) == our_lines(CONFIG)
+
+
+@pytest.mark.parametrize("change", [
+    lambda text: text.replace("\n", "\r\n"), lambda text: text.replace(" ", "\t"),
+    lambda text: text.replace("\n", "  \n"),
+    lambda text: "".join(reversed(re.findall(r"(?ms)^\S.*?^exit\n", text))),
+], ids=["crlf", "tabs", "trailing-spaces", "sections-reversed"])
+def test_another_form_of_the_file_loads_the_same(rig, change):
+    with loaded(rig, change(CONFIG)):
+        assert our_lines(running(rig)) == our_lines(CONFIG)
 
 
 def reload(rig, text, *options):

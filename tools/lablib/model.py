@@ -60,6 +60,7 @@ class Lab:
     hosts: dict[str, Host]
     # Each one's frr.conf.
     routers: dict[str, Path]
+    without_modules: list[str]
     demo: dict[str, Any]
     replacements: dict[str, str]
 
@@ -69,8 +70,9 @@ class Lab:
 
     def daemons(self, router: str) -> dict[str, list[str]]:
         """The daemons that a router needs, with their options."""
+        with_module = () if router in self.without_modules else WITH_MODULE
         return {
-            name: ["-M", "labelplane"] if name in WITH_MODULE else []
+            name: ["-M", "labelplane"] if name in with_module else []
             for name, line in DAEMONS.items()
             if re.search(line, self.config(router), re.MULTILINE)
         }
@@ -113,6 +115,7 @@ def load(folder: Path) -> Lab:
             bridged=data.get("bridged", True),
             hosts=hosts,
             routers=routers,
+            without_modules=data.get("without_modules", []),
             demo=data.get("demo", {}),
             replacements=replacements,
         )

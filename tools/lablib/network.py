@@ -115,7 +115,7 @@ class Network:
         node.run("tee", "/etc/frr/frr.conf", text=lab.config(name))
         node.run("tee", "/etc/frr/vtysh.conf", text="service integrated-vtysh-config\n")
         for daemon, options in lab.daemons(name).items():
-            options = ["-M", zebra_module] if daemon == "zebra" else options
+            options = ["-M", zebra_module] if daemon == "zebra" and options else options
             log = f"--log=file:{logs}/{daemon}.log"
             node.run(f"{PREFIX}/lib/frr/{daemon}", "--daemon", log, *options)
         status, output = node.attempt("vtysh", "--boot")

@@ -28,6 +28,15 @@ struct {
 	__type(value, __u32);
 } device_ends SEC(".maps");
 
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct lp_layout);
+} layout SEC(".maps");
+
+HASH_MAP(space_names, __u32, char[LP_SPACE_NAME_SIZE], LP_MAX_SPACES);
+
 static __always_inline void count(const struct lp_entry_value *entry, const struct walk *walk)
 {
 	__u32 chunk_index = entry->counter / LP_COUNTER_CHUNK;

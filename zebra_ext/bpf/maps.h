@@ -12,6 +12,8 @@
  *   counters     chunk -> per-CPU array of packets and bytes
  *   drops        reason -> per-CPU count
  *   device_ends  the two ends of the imposition device
+ *   space_names  space -> its name; only for the next zebra
+ *   layout       how to read the others; only for the next zebra
  *
  * The first seven are hash maps without preallocation. They take memory as they
  * fill, and an update swaps in a whole new value, so no packet sees half of one.
@@ -29,6 +31,16 @@
 #define LP_MAX_SPACES	   16384
 #define LP_COUNTER_CHUNK   4096
 #define LP_MAC_SIZE	   6
+
+/* Change it with the meaning of any key or value. */
+#define LP_LAYOUT_VERSION 1
+
+struct lp_layout {
+	__u32 version;
+	__u32 hash_seed;
+};
+
+#define LP_SPACE_NAME_SIZE 64
 
 #define LP_SPACE_GLOBAL 0
 /* Entries for IP routes. Their "label" is the id that the kernel route carries. */
@@ -101,6 +113,8 @@ struct lp_leg_value {
 	__u16 entropy;
 	/* LP_DSCP_SET and a code point for the outermost header, or 0. */
 	__u8 dscp;
+	/* No value has padding, so that they can be compared as bytes. */
+	__u8 unused;
 	/* Stack entries with only the label set, top first. */
 	__be32 labels[LP_MAX_LABELS];
 };
@@ -114,6 +128,7 @@ struct lp_entry_value {
 	__u8 legs;
 	/* After those, the legs that each get a copy. */
 	__u8 copies;
+	__u8 unused;
 	struct lp_leg_value first;
 };
 

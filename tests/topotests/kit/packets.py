@@ -5,6 +5,7 @@ import contextlib
 import os
 import struct
 import threading
+from collections import Counter
 from ipaddress import ip_address
 
 from kit.waiting import wait_for
@@ -27,6 +28,18 @@ def udp(destination, payload, source=None, port=1024, ttl=64, flags=DONT_FRAGMEN
         return struct.pack("!IHBB", 6 << 28, len(datagram), 17, ttl) + addresses + datagram
     start = struct.pack("!BBHHHBB", 0x45, 0, 20 + len(datagram), 0, flags, ttl, 17)
     return start + checksum(start + addresses).to_bytes(2) + addresses + datagram
+
+
+def echo_request(source, destination, payload):
+    addresses = ip_address(source).packed + ip_address(destination).packed
+    ipv6, size = ":" in source, 8 + len(payload)
+    kind, rest = bytes([128 if ipv6 else 8, 0]), bytes(4) + payload
+    pseudo = (addresses + struct.pack("!II", size, 58)) * ipv6
+    message = kind + checksum(pseudo + kind + rest).to_bytes(2) + rest
+    if ipv6:
+        return struct.pack("!IHBB", 6 << 28, size, 58, 64) + addresses + message
+    start = struct.pack("!BBHHHBB", 0x45, 0, 20 + size, 0, 0, 64, 1)
+    return start + checksum(start + addresses).to_bytes(2) + addresses + message
 
 
 def stack(labels, ttl):
@@ -52,6 +65,49 @@ def flood(port, frames):
     finally:
         done.set()
         thread.join()
+
+
+class Traffic:
+    """
+    Runs while its block does. A flow is a port, a destination, the labels with which it is
+    sent, and those with which it must arrive at the other port.
+    """
+
+    def __init__(self, flows, to):
+        self.flows, self.to, self.marker = flows, to, os.urandom(8)
+        self.rounds, self.arrived = 0, Counter()
+        self._done, self._thread = threading.Event(), threading.Thread(target=self._run)
+
+    def _count(self, seconds):
+        for frame in self._capture.frames(seconds):
+            if self.marker in frame.payload:
+                index = frame.payload.partition(self.marker)[2][0]
+                self.arrived[index] += frame.labels == self.flows[index][3]
+
+    def _run(self):
+        packets = [udp(flow[1], self.marker + bytes([i])) for i, flow in enumerate(self.flows)]
+        while not self._done.wait(0.002):
+            for packet, (port, _, labels, _) in zip(packets, self.flows):
+                port.send(packet, labels)
+            self.rounds += 1
+            self._count(0)
+        self._count(0.3)
+
+    def __enter__(self):
+        self._capture = Capture(self.to.host.pid, "eth0")
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error):
+        self._done.set()
+        self._thread.join()
+        self._capture.close()
+
+    def lost(self):
+        """Each flow that has lost packets, and how many."""
+        assert self.rounds > 100
+        return [(*flow[1:], self.rounds - self.arrived[i]) for i, flow in enumerate(self.flows)
+                if self.arrived[i] != self.rounds]
 
 
 class Port:

@@ -12,6 +12,7 @@ from kit.waiting import wait_equal, wait_for
 
 ASN = 65000
 BGP = f"router bgp {ASN}"
+POLICY = ["segment-routing", "traffic-eng"]
 
 # By AFI.
 B = {1: "10.0.1.2", 2: "2001:db8:b::2"}
@@ -39,6 +40,7 @@ class Rig:
         self.dut = topology["dut"]
         self.a, self.b, self.c = (
             Port(topology[host], self.dut, f"eth{number}") for number, host in enumerate("abc"))
+        self.leaves_nothing = True
         self._speakers = []
         self._undo = []
         self._log_start = {name: len(self.dut.log(name)) for name in ("bgpd", "zebra")}
@@ -62,6 +64,16 @@ class Rig:
         line = f"transport-tunnel {prefix} color {color} nexthop {next_hop} label {labels}"
         self.set(BGP, line)
         return line
+
+    def sr_policy(self, color, endpoint, *segments, more=()):
+        """Returns its first line."""
+        head = f"policy color {color} endpoint {endpoint}"
+        self.configure(*POLICY, "segment-list WAY",
+                       *(f"index {i} mpls label {label}" for i, label in enumerate(segments, 1)),
+                       "exit", head, *more,
+                       "candidate-path preference 10 name ONE explicit segment-list WAY",
+                       undo=[*POLICY, f"no {head}", "no segment-list WAY"])
+        return head
 
     def namespace(self, name, *lines):
         """Returns its context label."""
@@ -177,8 +189,8 @@ class Rig:
 
     def finish(self):
         """Also checks that nothing is left: no label, no entry and no route."""
-        for lines in reversed(self._undo):
-            self.dut.try_configure(*lines)
+        while self._undo:
+            self.dut.try_configure(*self._undo.pop())
         for speaker in self._speakers:
             speaker.close()
         for port in self.a, self.b, self.c:
@@ -190,4 +202,5 @@ class Rig:
                       for family in wire.FAMILIES + wire.PRIVATE]
             return self.dut.labels_in_use(), plane["labels"], plane["routes"], sum(routes)
 
-        wait_equal(remains, (0, 0, 0, 0))
+        if self.leaves_nothing:
+            wait_equal(remains, (0, 0, 0, 0))

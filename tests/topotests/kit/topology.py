@@ -41,8 +41,9 @@ class Node:
         assert status == 0, output
         return output
 
-    def ip(self, *lines):
-        return self.run("ip", "-batch", "-", text="\n".join(lines) + "\n")
+    def ip(self, *lines, family=None):
+        return self.run("ip", *["-family", family] * bool(family), "-batch", "-",
+                        text="\n".join(lines) + "\n")
 
     def link(self, interface):
         return json.loads(self.run("ip", "-json", "link", "show", interface))[0]
@@ -110,6 +111,14 @@ class Router(Node):
     def labels_in_use(self):
         return self.json("show bgp labelpool summary")["inUse"]
 
+    def bpf_map(self, interface, name):
+        """The id of that map of the interface's program."""
+        def show(kind, number):
+            return json.loads(self.run("bpftool", "--json", kind, "show", "id", number))
+
+        maps = show("prog", self.link(interface)["xdp"]["prog"]["id"])["map_ids"]
+        return next(number for number in maps if show("map", number)["name"] == name)
+
     def daemon_pid(self, daemon):
         return int(self.run("cat", f"/run/frr/{daemon}.pid"))
 
@@ -128,11 +137,12 @@ class Router(Node):
         finally:
             os.kill(pid, signal.SIGCONT)
 
-    def start(self, daemon, options="-M labelplane"):
+    def start(self, daemon, options="-M labelplane", boot=True):
         """Starts a stopped daemon, and gives it the saved configuration."""
         self.gear.net.daemons_options[daemon] = options
         self.gear.net.startRouterDaemons([daemon])
-        self.run("vtysh", "--boot")
+        if boot:
+            self.run("vtysh", "--boot")
 
 
 class Topology:
