@@ -80,6 +80,20 @@ void lp_rib_resolve_past_device(void)
 	each_route(resolve_past_device);
 }
 
+static void age(struct route_node *node)
+{
+	struct route_entry *route;
+
+	RNODE_FOREACH_RE(node, route)
+	if (route->type == ZEBRA_ROUTE_BGP)
+		route->uptime = MIN(route->uptime, monotime(NULL) - 1);
+}
+
+void lp_rib_age_bgp_routes(void)
+{
+	each_route(age);
+}
+
 void lp_rib_reinstall_lsps(void)
 {
 	static struct event *pending;

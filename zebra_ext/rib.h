@@ -9,5 +9,7 @@ void lp_rib_reinstall_routes(void);
 
 /* Has it resolve again the routes that it has resolved over the last zebra's. */
 void lp_rib_resolve_past_device(void);
+/* zebra takes a route for stale only if it is from an earlier second than bgpd's end. */
+void lp_rib_age_bgp_routes(void);
 
 #endif

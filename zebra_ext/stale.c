@@ -11,6 +11,7 @@
 
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/namespace.h"
+#include "zebra_ext/rib.h"
 #include "zebra_ext/stale.h"
 
 /* That of the connection on which bgpd asks for labels. */
@@ -146,6 +147,7 @@ static int on_close(struct zserv *client)
 	}
 
 	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, mark_lsp, NULL);
+	lp_rib_age_bgp_routes();
 	hash_iterate(zrouter.nhgs_id, mark_group, NULL);
 	event_cancel(&expiry);
 	event_add_timer(zrouter.master, expire, NULL, stale_time(client), &expiry);

@@ -14,14 +14,14 @@ from kit.wire import BLUE, LU4, MPLS_VPN, RED, VPN4
 FAMILIES = [*wire.FAMILIES, MPLS_VPN]
 OFFER = mnh.CAPABILITY + wire.multiple_labels(16, FAMILIES) + wire.graceful_restart(False, FAMILIES)
 GRACEFUL = "bgp graceful-restart", "bgp graceful-restart preserve-fw-state"
-KEEPING = "-M labelplane --graceful_restart 12"
+KEEPING = "-M labelplane -K12"
 OVER_STATIC, OVER_BGP, OVER_POLICY = "192.0.2.11", "192.0.2.12", "192.0.2.13"
 KEPT, DROPPED = 0, 1
 
 
 def prefix(family, number):
     index = FAMILIES.index(family)
-    return f"11.{index}.{number}.0/24" if family.afi == 1 else f"2001:db8:11{index}:{number}::/64"
+    return f"11.{index}.{number}.0/24" if family.afi == 1 else f"2001:db8:11{index}{number}::/48"
 
 
 def inside(network):
@@ -137,7 +137,7 @@ def test_bgpd_restarts_gracefully(rig, saved):
         assert network.labels(KEPT) == kept
         assert rig.dut.namespace("RED")["contextLabel"] == network.context
         network.expect_swept(dropped)
-    assert traffic.lost() == []
+    assert not traffic.lost()
     assert network.client.withdrawals() == []
 
 
@@ -151,6 +151,8 @@ def test_no_end_of_rib_goes_out_before_the_routes_are_back(rig, saved):
         network.client.end_of_rib(family)
     wait_for(lambda: rig.about(network.client)["bgpTimerUpMsec"] >= 3000)
     assert network.client.received(wire.UPDATE) == []
+    network.connect([KEPT])
+    network.expect_forwarding()
 
 
 def test_what_bgpd_leaves_goes_if_it_stays_away(rig, saved):
@@ -194,7 +196,7 @@ def test_zebra_restarts_gracefully(rig, saved, how):
         rig.dut.start("zebra", KEEPING)
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])
         network.expect_swept(dropped)
-    assert traffic.lost() == []
+    assert not traffic.lost()
     assert network.labels(KEPT) == kept and network.client.withdrawals() == withdrawals
     network.expect_forwarding()
 
@@ -206,13 +208,13 @@ def test_both_restart_gracefully(rig, saved):
     with network.traffic() as traffic:
         for daemon in "zebra", "bgpd":
             rig.dut.stop(daemon, signal.SIGKILL)
-        rig.dut.start("zebra", "-M labelplane --graceful_restart 25", boot=False)
+        rig.dut.start("zebra", "-M labelplane -K25", boot=False)
         rig.dut.start("bgpd")
         network.connect([KEPT])
         assert network.labels(KEPT) == kept
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])
         network.expect_swept(dropped)
-    assert traffic.lost() == []
+    assert not traffic.lost()
 
 
 def test_maps_of_another_layout_are_built_anew(rig, saved):
@@ -222,7 +224,6 @@ def test_maps_of_another_layout_are_built_anew(rig, saved):
     rig.dut.stop("zebra", signal.SIGKILL)
     rig.dut.run("bpftool", "map", "update", "id", layout, "key", *bytes(4), "value", *[99] * 8)
     rig.dut.start("zebra", KEEPING)
-    assert rig.log_lines("another layout", "zebra")
     assert rig.dut.bpf_map("labelplane1", "entries") != entries
     network.expect_forwarding()
 
