@@ -75,7 +75,7 @@ static void end(void)
 
 static void tick(struct event *event)
 {
-	lp_rib_resolve_past_device();
+	lp_rib_resolve_again();
 	if (zrouter.rib_sweep_time)
 		end();
 	else

@@ -3,6 +3,7 @@
 
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
+#include <linux/if_link.h>
 
 #include "lib/darr.h"
 
@@ -26,13 +27,13 @@ static struct lp_space **spaces;
 static uint32_t old_map_ids(uint32_t *ids, uint32_t room)
 {
 	struct bpf_prog_info info = { .nr_map_ids = room, .map_ids = (uintptr_t)ids };
-	struct lp_link far;
-	int program, error;
+	int program, error, far = (int)if_nametoindex(LP_DEVICE_FAR);
+	uint32_t id;
 
-	if (!lp_link_fetch(if_nametoindex(LP_DEVICE_FAR), &far))
+	if (!far || bpf_xdp_query_id(far, XDP_FLAGS_SKB_MODE, &id))
 		return 0;
 
-	program = bpf_prog_get_fd_by_id(far.generic_program);
+	program = bpf_prog_get_fd_by_id(id);
 	if (program < 0)
 		return 0;
 

@@ -42,15 +42,21 @@ static void reinstall_lsps(struct event *event)
 	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, reinstall_lsp, NULL);
 }
 
-static void resolve_past_device(struct route_node *node)
+static void resolve_again(struct route_node *node)
 {
-	const rib_dest_t *dest = rib_dest_from_rnode(node);
-	struct route_entry *route = dest ? dest->selected_fib : NULL;
+	struct route_entry *route;
 
-	if (route && !CHECK_FLAG(route->flags, ZEBRA_FLAG_SELFROUTE) &&
-	    !RSYSTEM_ROUTE(route->type) && lp_device_is_in(&route->nhe->nhg)) {
-		SET_FLAG(route->status, ROUTE_ENTRY_CHANGED);
-		rib_queue_add(node);
+	RNODE_FOREACH_RE(node, route)
+	{
+		if (route->type != ZEBRA_ROUTE_BGP ||
+		    CHECK_FLAG(route->flags, ZEBRA_FLAG_SELFROUTE) ||
+		    CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED))
+			continue;
+		if (!nexthop_group_active_nexthop_num(&route->nhe->nhg) ||
+		    lp_device_is_in(&route->nhe->nhg)) {
+			SET_FLAG(route->status, ROUTE_ENTRY_CHANGED);
+			rib_queue_add(node);
+		}
 	}
 }
 
@@ -75,10 +81,13 @@ static void reinstall_routes(struct event *event)
 	each_route(reinstall_route);
 }
 
-void lp_rib_resolve_past_device(void)
+void lp_rib_resolve_again(void)
 {
-	each_route(resolve_past_device);
+	each_route(resolve_again);
 }
+
+/* Routes from an earlier second are stale. */
+static time_t aged_at;
 
 static void age(struct route_node *node)
 {
@@ -86,11 +95,27 @@ static void age(struct route_node *node)
 
 	RNODE_FOREACH_RE(node, route)
 	if (route->type == ZEBRA_ROUTE_BGP)
-		route->uptime = MIN(route->uptime, monotime(NULL) - 1);
+		route->uptime = MIN(route->uptime, aged_at - 1);
 }
 
-void lp_rib_age_bgp_routes(void)
+static void delete_aged(struct route_node *node)
 {
+	struct route_entry *route, *next;
+
+	RNODE_FOREACH_RE_SAFE(node, route, next)
+	if (route->type == ZEBRA_ROUTE_BGP && route->uptime < aged_at &&
+	    !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED))
+		rib_delnode(node, route);
+}
+
+void lp_rib_sweep_bgp_routes(void)
+{
+	each_route(delete_aged);
+}
+
+void lp_rib_mark_bgp_routes(void)
+{
+	aged_at = monotime(NULL);
 	each_route(age);
 }
 

@@ -7,9 +7,11 @@
 void lp_rib_reinstall_lsps(void);
 void lp_rib_reinstall_routes(void);
 
-/* Has it resolve again the routes that it has resolved over the last zebra's. */
-void lp_rib_resolve_past_device(void);
-/* zebra takes a route for stale only if it is from an earlier second than bgpd's end. */
-void lp_rib_age_bgp_routes(void);
+/* For BGP routes that came ahead of what they resolve over. */
+void lp_rib_resolve_again(void);
+
+/* The second removes those that bgpd has not sent again since the first. */
+void lp_rib_mark_bgp_routes(void);
+void lp_rib_sweep_bgp_routes(void);
 
 #endif

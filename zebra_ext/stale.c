@@ -97,6 +97,8 @@ static void sweep(void)
 	const uint32_t *id;
 
 	event_cancel(&expiry);
+	/* zebra by itself misses those of the last second, and all if bgpd stays away. */
+	lp_rib_sweep_bgp_routes();
 	spare_vrf_labels(global);
 	hash_iterate(global->lsp_table, sweep_lsp, global);
 	darr_foreach_p (stale_groups, id) {
@@ -110,12 +112,10 @@ static void sweep(void)
 		lp_namespaces_sweep();
 }
 
-/* zebra by itself would keep the routes of a bgpd that does not come back. */
 static void expire(struct event *event)
 {
 	if (!zserv_find_client(ZEBRA_ROUTE_BGP, 0)) {
 		zebra_mpls_client_cleanup_vrf_label(ZEBRA_ROUTE_BGP);
-		rib_score_proto(ZEBRA_ROUTE_BGP, 0);
 		release_daemon_label_chunks(
 			&(struct zserv){ .proto = ZEBRA_ROUTE_BGP, .session_id = LABEL_SESSION });
 	}
@@ -147,7 +147,7 @@ static int on_close(struct zserv *client)
 	}
 
 	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, mark_lsp, NULL);
-	lp_rib_age_bgp_routes();
+	lp_rib_mark_bgp_routes();
 	hash_iterate(zrouter.nhgs_id, mark_group, NULL);
 	event_cancel(&expiry);
 	event_add_timer(zrouter.master, expire, NULL, stale_time(client), &expiry);

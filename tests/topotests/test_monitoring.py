@@ -60,7 +60,8 @@ def test_bmp(rig, fresh_daemons_afterwards):
         listener.bind(("10.0.0.2", 5000))
         listener.listen()
         sender = announce_everything(rig)
-        rig.configure(BGP, "bmp targets ALL", "bmp connect 10.0.0.2 port 5000", "bmp mirror",
+        rig.configure(BGP, "bmp targets ALL", "bmp mirror",
+                      "bmp connect 10.0.0.2 port 5000 min-retry 100 max-retry 1000",
                       "bmp stats interval 100",
                       *(f"bmp monitor {afi} {safi} {kind}" for afi in ("ipv4", "ipv6")
                         for safi in ("unicast", "vpn")

@@ -116,6 +116,7 @@ class Network:
         wait_equal(lambda: dut.private_labels("RED"), {1000, 2000})
         wait_equal(lambda: dut.ip(f"route show {prefix(LU4, DROPPED)}"), "")
         wait_equal(lambda: dut.json("show mpls dataplane verify")["differences"], [])
+        self.expect_forwarding()
 
 
 @pytest.fixture
@@ -137,7 +138,7 @@ def test_bgpd_restarts_gracefully(rig, saved):
         assert network.labels(KEPT) == kept
         assert rig.dut.namespace("RED")["contextLabel"] == network.context
         network.expect_swept(dropped)
-    assert not traffic.lost()
+    assert not traffic.lost(), str(traffic.lost())
     assert network.client.withdrawals() == []
 
 
@@ -196,9 +197,8 @@ def test_zebra_restarts_gracefully(rig, saved, how):
         rig.dut.start("zebra", KEEPING)
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])
         network.expect_swept(dropped)
-    assert not traffic.lost()
+    assert not traffic.lost(), str(traffic.lost())
     assert network.labels(KEPT) == kept and network.client.withdrawals() == withdrawals
-    network.expect_forwarding()
 
 
 def test_both_restart_gracefully(rig, saved):
@@ -214,7 +214,7 @@ def test_both_restart_gracefully(rig, saved):
         assert network.labels(KEPT) == kept
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])
         network.expect_swept(dropped)
-    assert not traffic.lost()
+    assert not traffic.lost(), str(traffic.lost())
 
 
 def test_maps_of_another_layout_are_built_anew(rig, saved):
@@ -224,6 +224,7 @@ def test_maps_of_another_layout_are_built_anew(rig, saved):
     rig.dut.stop("zebra", signal.SIGKILL)
     rig.dut.run("bpftool", "map", "update", "id", layout, "key", *bytes(4), "value", *[99] * 8)
     rig.dut.start("zebra", KEEPING)
+    assert "another layout" in rig.dut.log("zebra")
     assert rig.dut.bpf_map("labelplane1", "entries") != entries
     network.expect_forwarding()
 
