@@ -193,6 +193,7 @@ def test_zebra_restarts_gracefully(rig, saved, how):
             network.sender.withdraw(family, wire.nlri(family, prefix(family, DROPPED)))
             network.client.expect_gone(family, prefix(family, DROPPED))
         private.withdraw(network.sender, 1000 + DROPPED)
+        network.client.expect_gone(MPLS_VPN, (1, 1000 + DROPPED))
         withdrawals = list(network.client.withdrawals())
         rig.dut.start("zebra", KEEPING)
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])

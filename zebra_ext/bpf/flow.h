@@ -109,10 +109,11 @@ static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 	if (leg->action >= LP_ACTION_LOOKUP)
 		return true;
 
-	if (leg->gate && bpf_map_lookup_elem(&closed_gates, &leg->gate))
+	/* Linux 6.1 takes a key only from the stack or a map. */
+	if (leg->gate && bpf_map_lookup_elem(&closed_gates, &(__u32){ leg->gate }))
 		return false;
 
-	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
+	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	return adjacency && adjacency->state == LP_ADJACENCY_UP &&
 	       !bpf_map_lookup_elem(&closed_gates, &(__u32){ LP_LINK_GATE | adjacency->ifindex });
 }

@@ -186,7 +186,7 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	if (leg->action == LP_ACTION_TO_VRF && !walk->bottom)
 		return drop(LP_DROP_NOT_IP);
 
-	adjacency = bpf_map_lookup_elem(&adjacencies, &leg->adjacency);
+	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	if (!adjacency || adjacency->state == LP_ADJACENCY_UNRESOLVED)
 		return drop(LP_DROP_UNRESOLVED);
 	if (adjacency->state != LP_ADJACENCY_UP)
