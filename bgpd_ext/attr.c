@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/multi/attribute.h"
 #include "codec/nlri.h"
+#include "include/seed.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_ATTR, "Labelplane attribute");
 
@@ -44,9 +45,9 @@ static int data_cmp(const struct lp_attr *a, const struct lp_attr *b)
 
 static uint32_t data_hash(const struct lp_attr *data)
 {
-	return jhash(
-		data->nhc.value.next, data->nhc.value.left,
-		jhash2(data->stack.label, data->stack.depth, data->multi ? data->multi->hash : 0));
+	return jhash(data->nhc.value.next, data->nhc.value.left,
+		     jhash2(data->stack.label, data->stack.depth,
+			    data->multi ? data->multi->hash : lp_hash_seed()));
 }
 
 static int shared_cmp(const struct shared *a, const struct shared *b)

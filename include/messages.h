@@ -29,8 +29,11 @@ enum lp_message_type {
 	LP_MESSAGE_PRIVATE_STATUS,
 	LP_MESSAGE_RETRY,
 	LP_MESSAGE_CONFINED,
-	/* bgpd to zebra, without a payload: what an earlier bgpd left may go; and keep nothing. */
+	/* bgpd to zebra, without a payload. What an earlier bgpd left may go. */
 	LP_MESSAGE_SWEEP,
+	/* Labels are about to get new meanings, so no old private label may lead to one. */
+	LP_MESSAGE_NO_PAST,
+	/* This is a clean stop. */
 	LP_MESSAGE_GOODBYE,
 };
 

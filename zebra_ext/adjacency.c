@@ -10,6 +10,9 @@ DEFINE_MTYPE_STATIC(LABELPLANE, ADJACENCY, "Labelplane adjacency");
 #define NUD_HAS_ADDRESS \
 	(NUD_PERMANENT | NUD_NOARP | NUD_REACHABLE | NUD_STALE | NUD_DELAY | NUD_PROBE)
 
+/* With more unresolved neighbors than this, they take turns. */
+#define PROBES_A_TICK 256
+
 static int adjacency_cmp(const struct lp_adjacency *a, const struct lp_adjacency *b)
 {
 	return numcmp(a->ifindex, b->ifindex) ?: ipaddr_cmp(&a->gateway, &b->gateway);
@@ -149,6 +152,8 @@ void lp_adjacencies_neighbor_event(struct nlmsghdr *message)
 
 void lp_adjacencies_tick(void)
 {
+	static unsigned int ticks, turns = 1;
+	unsigned int unresolved = 0;
 	struct lp_adjacency *adjacency;
 
 	frr_each_safe (lp_adjacencies, &adjacencies, adjacency) {
@@ -156,8 +161,11 @@ void lp_adjacencies_tick(void)
 			bpf_map_delete_elem(lp_dataplane.map.adjacencies, &adjacency->id);
 			lp_adjacencies_del(&adjacencies, adjacency);
 			XFREE(MTYPE_ADJACENCY, adjacency);
-		} else if (adjacency->value.state == LP_ADJACENCY_UNRESOLVED) {
+		} else if (adjacency->value.state == LP_ADJACENCY_UNRESOLVED &&
+			   unresolved++ % turns == ticks % turns) {
 			refresh(adjacency);
 		}
 	}
+	turns = unresolved / PROBES_A_TICK + 1;
+	ticks++;
 }

@@ -12,6 +12,9 @@
 DEFINE_MTYPE_STATIC(LABELPLANE, ENTRY, "Labelplane entry");
 DEFINE_MTYPE_STATIC(LABELPLANE, GROUP, "Labelplane group of legs");
 
+/* A retry sends all entries again, so a large table gets one less often. */
+#define RETRIES_A_SECOND 10000
+
 static int entry_cmp(const struct lp_entry *a, const struct lp_entry *b)
 {
 	return numcmp(a->key.space, b->key.space) ?: numcmp(a->key.label, b->key.label);
@@ -223,9 +226,13 @@ void lp_entry_delete(struct lp_entry_key key)
 
 void lp_entries_tick(void)
 {
-	if (!freed)
+	static size_t pause;
+
+	pause -= !!pause;
+	if (!freed || pause)
 		return;
 
+	pause = lp_entry_count() / RETRIES_A_SECOND;
 	refused = freed = false;
 	lp_rib_reinstall_lsps();
 	lp_rib_reinstall_routes();

@@ -18,13 +18,18 @@ static bool over;
 
 bool lp_in_grace(void)
 {
-	return zrouter.graceful_restart && !over;
+	return lp_dataplane.inherits && !over;
 }
 
 static int on_next_hop(struct rnh *tracked, struct zserv *client)
 {
-	return lp_in_grace() && client->proto == ZEBRA_ROUTE_BGP &&
-	       (!tracked->state || lp_device_is_in(&tracked->state->nhe->nhg));
+	if (!lp_in_grace() || client->proto != ZEBRA_ROUTE_BGP)
+		return false;
+
+	/* Once it has been reachable, a failure is a real one. */
+	if (tracked->state && !lp_device_is_in(&tracked->state->nhe->nhg))
+		SET_FLAG(tracked->flags, ZEBRA_NHT_ANSWERED);
+	return !CHECK_FLAG(tracked->flags, ZEBRA_NHT_ANSWERED);
 }
 
 static void report_next_hops(struct zserv *bgpd, struct zebra_vrf *vrf, afi_t afi)

@@ -201,6 +201,17 @@ static bool gate_is_new(const void *key)
 	return number_in(key) & LP_LINK_GATE || lp_gate_is_closed(number_in(key));
 }
 
+static bool is_no_old_private_label(const void *key)
+{
+	return number_in(key) == LP_SPACE_GLOBAL || number_in(key) == LP_SPACE_IMPOSE ||
+	       entry_is_new(key);
+}
+
+void lp_inherit_sweep_private_labels(void)
+{
+	filter(lp_dataplane.map.entries, is_no_old_private_label);
+}
+
 void lp_inherit_sweep(void)
 {
 	struct lp_space **each;

@@ -16,6 +16,7 @@ struct bpf_object;
 bool lp_inherit_maps(struct bpf_object *object, struct lp_layout *layout);
 /* After loading. Takes in the ids and the spaces. */
 void lp_inherit_contents(void);
+void lp_inherit_sweep_private_labels(void);
 void lp_inherit_sweep(void);
 
 #endif

@@ -7,6 +7,7 @@
 #include "zebra/rt.h"
 #include "zebra/zebra_dplane.h"
 
+#include "include/seed.h"
 #include "zebra_ext/device.h"
 #include "zebra_ext/retire.h"
 #include "zebra_ext/route.h"
@@ -44,7 +45,8 @@ static int imposition_cmp(const struct imposition *a, const struct imposition *b
 
 static uint32_t imposition_hash(const struct imposition *imposition)
 {
-	return jhash(imposition->legs, imposition->count * sizeof(*imposition->legs), 0);
+	return jhash(imposition->legs, imposition->count * sizeof(*imposition->legs),
+		     lp_hash_seed());
 }
 
 static int route_cmp(const struct route *a, const struct route *b)
@@ -54,7 +56,7 @@ static int route_cmp(const struct route *a, const struct route *b)
 
 static uint32_t route_hash(const struct route *route)
 {
-	return jhash(&route->key, sizeof(route->key), 0);
+	return jhash(&route->key, sizeof(route->key), lp_hash_seed());
 }
 
 DECLARE_HASH(impositions, struct imposition, item, imposition_cmp, imposition_hash);

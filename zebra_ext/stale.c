@@ -10,6 +10,7 @@
 #include "zebra/zserv.h"
 
 #include "zebra_ext/bgpd.h"
+#include "zebra_ext/inherit.h"
 #include "zebra_ext/namespace.h"
 #include "zebra_ext/rib.h"
 #include "zebra_ext/stale.h"
@@ -81,13 +82,30 @@ static void spare_vrf_labels(struct zebra_vrf *global)
 	}
 }
 
-static void sweep_lsp(struct hash_bucket *bucket, void *global)
+/* A label's new owner must not share it with the stale next hops. */
+static int drop_stale_next_hops(mpls_label_t label)
 {
-	struct zebra_lsp *lsp = bucket->data;
+	struct zebra_vrf *global = zebra_vrf_lookup_by_id(VRF_DEFAULT);
+	struct zebra_lsp *lsp = mpls_lsp_find(global, label);
 
-	if (CHECK_FLAG(lsp->flags, LSP_FLAG_STALE)) {
+	if (lsp && CHECK_FLAG(lsp->flags, LSP_FLAG_STALE)) {
 		UNSET_FLAG(lsp->flags, LSP_FLAG_STALE);
-		mpls_lsp_uninstall_all_vrf(global, ZEBRA_LSP_BGP, lsp->ile.in_label);
+		mpls_lsp_uninstall_all_vrf(global, ZEBRA_LSP_BGP, label);
+	}
+	return 0;
+}
+
+static void sweep_lsp(struct hash_bucket *bucket, void *unused)
+{
+	drop_stale_next_hops(((const struct zebra_lsp *)bucket->data)->ile.in_label);
+}
+
+static void sweep_private_labels(void)
+{
+	lp_with_dataplane () {
+		lp_namespaces_sweep();
+		if (lp_dataplane.inherits)
+			lp_inherit_sweep_private_labels();
 	}
 }
 
@@ -100,7 +118,7 @@ static void sweep(void)
 	/* zebra by itself misses those of the last second, and all if bgpd stays away. */
 	lp_rib_sweep_bgp_routes();
 	spare_vrf_labels(global);
-	hash_iterate(global->lsp_table, sweep_lsp, global);
+	hash_iterate(global->lsp_table, sweep_lsp, NULL);
 	darr_foreach_p (stale_groups, id) {
 		struct nhg_hash_entry *group = zebra_nhg_proto_del(*id, ZEBRA_ROUTE_BGP);
 
@@ -141,16 +159,18 @@ static int on_close(struct zserv *client)
 
 	lp_with_dataplane ()
 		lp_namespaces_mark_stale();
-	if (!stale_time(client)) {
-		sweep();
-		return 0;
+	/* Otherwise zebra removes these itself. */
+	if (!DYNAMIC_CLIENT_GR_DISABLED(client) && !zebra_router_in_shutdown()) {
+		hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, mark_lsp, NULL);
+		hash_iterate(zrouter.nhgs_id, mark_group, NULL);
+		lp_rib_mark_bgp_routes();
 	}
 
-	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, mark_lsp, NULL);
-	lp_rib_mark_bgp_routes();
-	hash_iterate(zrouter.nhgs_id, mark_group, NULL);
 	event_cancel(&expiry);
-	event_add_timer(zrouter.master, expire, NULL, stale_time(client), &expiry);
+	if (stale_time(client))
+		event_add_timer(zrouter.master, expire, NULL, stale_time(client), &expiry);
+	else
+		sweep();
 	return 0;
 }
 
@@ -164,8 +184,10 @@ static int on_message(uint32_t type, struct stream *s)
 {
 	if (type == LP_MESSAGE_SWEEP && expiry)
 		sweep();
+	if (type == LP_MESSAGE_SWEEP || type == LP_MESSAGE_NO_PAST)
+		sweep_private_labels();
 	said_goodbye |= type == LP_MESSAGE_GOODBYE;
-	return type == LP_MESSAGE_SWEEP || type == LP_MESSAGE_GOODBYE;
+	return type >= LP_MESSAGE_SWEEP && type <= LP_MESSAGE_GOODBYE;
 }
 
 static int on_exit_soon(void)
@@ -177,6 +199,7 @@ static int on_exit_soon(void)
 
 void lp_stale_init(void)
 {
+	hook_register(zebra_mpls_lsp_claimed, drop_stale_next_hops);
 	hook_register(zserv_labels_kept, on_labels_kept);
 	hook_register(zserv_client_close, on_close);
 	hook_register(zserv_client_hello, on_hello);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/forwarding/context.h"
 
+#include "include/seed.h"
+
 #include "lib/jhash.h"
 #include "bgpd/bgp_labelpool.h"
 #include "bgpd/bgp_nexthop.h"
@@ -50,7 +52,7 @@ static int context_cmp(const struct lp_context *a, const struct lp_context *b)
 
 static uint32_t context_hash(const struct lp_context *context)
 {
-	return jhash(context->legs, key_size(context), 0);
+	return jhash(context->legs, key_size(context), lp_hash_seed());
 }
 
 DECLARE_HASH(contexts, struct lp_context, item, context_cmp, context_hash);

@@ -7,13 +7,16 @@
 #include "bgpd/bgp_labelpool.h"
 
 #include "bgpd_ext/errors.h"
+#include "bgpd_ext/forwarding/pool.h"
 #include "bgpd_ext/forwarding/status.h"
-#include "bgpd_ext/restart/hold.h"
 #include "bgpd_ext/restart/ledger.h"
 #include "include/ratelimit.h"
 
 DEFINE_HOOK(lp_pool_retry, (), ());
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_HOPS, "Labelplane hops");
+
+/* zebra and bgpd both log each request that fails. */
+#define MAX_RETRY_SECONDS 30
 
 static int lsp_cmp(const struct lp_lsp *a, const struct lp_lsp *b)
 {
@@ -31,6 +34,7 @@ DECLARE_HASH(lp_lsps, struct lp_lsp, item, lsp_cmp, lsp_hash);
 static struct lp_lsps_head lsps = INIT_HASH(lsps);
 /* While it runs the pool is taken to be empty. */
 static struct event *retry_timer;
+static unsigned int retry_seconds = 1;
 
 /* With a count of 0, deletes the LSP. */
 static void send_hops(struct lp_lsp *lsp, unsigned int count)
@@ -41,7 +45,7 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 	if (!count)
 		lsp->installed = false;
 	if (lsp->label == MPLS_LABEL_NONE || !zclient || zclient->sock < 0 ||
-	    lp_restart_holds_zebra())
+	    bm->hold == BGP_HOLD_ZEBRA)
 		return;
 
 	/* Without its cookie, it would be a lookup in the global table. */
@@ -95,6 +99,20 @@ static void forget_label(struct lp_lsp *lsp)
 	lsp->lost = false;
 }
 
+static void retry(struct event *event)
+{
+	hook_call(lp_pool_retry);
+}
+
+static void give_back(const struct lp_lsp *lsp)
+{
+	lp_ledger_give_back(lsp->identity, lsp->label);
+	if (retry_timer && event_timer_remain_second(retry_timer) > 1) {
+		event_cancel(&retry_timer);
+		event_add_timer(bm->master, retry, NULL, 1, &retry_timer);
+	}
+}
+
 bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label)
 {
 	if (label == lsp->label)
@@ -103,16 +121,11 @@ bool lp_lsp_set_label(struct lp_lsp *lsp, mpls_label_t label)
 		return false;
 
 	if (lsp->label != MPLS_LABEL_NONE && !lsp->fixed && !lsp->lost)
-		lp_ledger_give_back(lsp->identity, lsp->label);
+		give_back(lsp);
 	forget_label(lsp);
 	if (label != MPLS_LABEL_NONE)
 		use_label(lsp, label, true);
 	return true;
-}
-
-static void retry(struct event *event)
-{
-	hook_call(lp_pool_retry);
 }
 
 bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
@@ -126,6 +139,7 @@ bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
 	forget_label(lsp);
 	label = retry_timer ? MPLS_LABEL_NONE : lp_ledger_take(lsp->identity);
 	if (label != MPLS_LABEL_NONE) {
+		retry_seconds = 1;
 		use_label(lsp, label, false);
 		return true;
 	}
@@ -134,7 +148,10 @@ bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route)
 		flog_warn(EC_LP_NO_LABEL, "%pFX is withheld: zebra gives no label for it", route);
 	else if (!route && lp_ratelimit_pass(&limit))
 		flog_warn(EC_LP_NO_LABEL, "zebra gives no context label for a namespace");
-	event_add_timer(bm->master, retry, NULL, 1, &retry_timer);
+	if (!retry_timer) {
+		event_add_timer(bm->master, retry, NULL, retry_seconds, &retry_timer);
+		retry_seconds = MIN(2 * retry_seconds, MAX_RETRY_SECONDS);
+	}
 	return false;
 }
 
@@ -219,7 +236,7 @@ static void take_labels_again(void)
 	}
 	if (labels)
 		qsort(labels, darr_len(labels), sizeof(*labels), label_cmp);
-	bgp_lp_take_these(labels, darr_len(labels));
+	lp_pool_take_these(labels, darr_len(labels));
 	darr_foreach_p (labels, label)
 		if (*label != MPLS_LABEL_NONE)
 			lp_lsp_find(*label)->lost = false;

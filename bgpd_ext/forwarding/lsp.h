@@ -36,7 +36,7 @@ void lp_lsp_finish(struct lp_lsp *lsp);
 
 /*
  * Gives it a label from the pool, unless it has one. After a failure the pool is
- * left alone for a second, and then lp_pool_retry says to try again. route is for the log,
+ * left alone for a while, and then lp_pool_retry says to try again. route is for the log,
  * and NULL for a context label.
  */
 bool lp_lsp_take_label(struct lp_lsp *lsp, const struct prefix *route);

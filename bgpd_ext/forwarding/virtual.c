@@ -173,3 +173,20 @@ struct bgp_nexthop_cache *lp_virtual_under(const struct bgp_nexthop_cache *plain
 	bgp_dest_unlock_node(dest);
 	return found;
 }
+
+bool lp_route_is_over(struct bgp *bgp, const struct prefix *prefix,
+		      const struct bgp_nexthop_cache *next_hop)
+{
+	struct bgp_dest *dest =
+		bgp_node_lookup(bgp->rib[family2afi(prefix->family)][SAFI_UNICAST], prefix);
+	bool found = false;
+
+	if (!dest)
+		return false;
+
+	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	     path = path->next)
+		found |= path->nexthop == next_hop;
+	bgp_dest_unlock_node(dest);
+	return found;
+}

@@ -67,5 +67,8 @@ bool lp_leads_back(const struct bgp_nexthop_cache *from, const struct lp_virtual
  * zebra gets only the final hops of such a route, and so cannot see a loop through it.
  */
 struct bgp_nexthop_cache *lp_virtual_under(const struct bgp_nexthop_cache *plain);
+/* Whether any path of that unicast prefix has that next hop, usable or not. */
+bool lp_route_is_over(struct bgp *bgp, const struct prefix *prefix,
+		      const struct bgp_nexthop_cache *next_hop);
 
 #endif

@@ -47,7 +47,7 @@ static struct lp_mnh_leg leg_of(const struct lp_leg *from, const struct lp_legs 
 	}
 
 	lp_multi_give_address(&leg, &from->endpoint->prefix);
-	if (from->private_label && stack.depth < LP_STACK_MAX)
+	if (from->private_label)
 		stack.label[stack.depth++] = from->private_label;
 	give_stack(&leg, &stack);
 	if (from->endpoint->srte_color) {
@@ -78,7 +78,8 @@ static void add_own_legs(struct lp_mnh_leg **to, struct bgp_path_info *path, boo
 		lp_legs_with_backup(&legs, path);
 
 	for (const struct lp_leg *each = legs.leg; each < legs.leg + legs.count; each++) {
-		if (!each->endpoint || each->ifindex || (!describe && lp_set_of(each->endpoint)))
+		if (!each->endpoint || each->ifindex || (!describe && lp_set_of(each->endpoint)) ||
+		    (each->private_label && each->stack.depth == LP_STACK_MAX))
 			continue;
 
 		struct lp_mnh_leg leg = leg_of(each, &legs);

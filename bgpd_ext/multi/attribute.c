@@ -7,6 +7,7 @@
 #include "bgpd_ext/attr.h"
 #include "bgpd_ext/forwarding/leg.h"
 #include "bgpd_ext/peer.h"
+#include "include/seed.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_MULTI, "Labelplane MNH");
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_CHARGE, "Labelplane MNH next hop");
@@ -53,7 +54,8 @@ static bool is_instruction(const struct lp_mnh_leg *leg)
 
 struct lp_multi *lp_multi_get(struct lp_cursor value, const char **problem)
 {
-	struct lp_multi wanted = { .hash = jhash(value.next, value.left, 0), .value = value };
+	struct lp_multi wanted = { .hash = jhash(value.next, value.left, lp_hash_seed()),
+				   .value = value };
 	struct lp_multi *multi = lp_multis_find(&multis, &wanted);
 	size_t count;
 

@@ -10,9 +10,11 @@
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_REDIRECT, "Labelplane MNH redirect");
 
 PREDECL_RBTREE_UNIQ(redirects);
+PREDECL_RBTREE_UNIQ(by_set);
 
 struct redirect {
 	struct redirects_item item;
+	struct by_set_item set_item;
 	/* The best path of its route. */
 	struct bgp_path_info *path;
 	/* Held. */
@@ -27,9 +29,16 @@ static int redirect_cmp(const struct redirect *a, const struct redirect *b)
 	return numcmp((uintptr_t)a->path, (uintptr_t)b->path);
 }
 
+static int set_cmp(const struct redirect *a, const struct redirect *b)
+{
+	return numcmp((uintptr_t)a->set, (uintptr_t)b->set) ?: redirect_cmp(a, b);
+}
+
 DECLARE_RBTREE_UNIQ(redirects, struct redirect, item, redirect_cmp);
+DECLARE_RBTREE_UNIQ(by_set, struct redirect, set_item, set_cmp);
 
 static struct redirects_head redirects = INIT_RBTREE_UNIQ(redirects);
+static struct by_set_head by_set = INIT_RBTREE_UNIQ(by_set);
 
 static struct redirect *find(const struct bgp_path_info *path)
 {
@@ -85,6 +94,7 @@ static void redirect_free(struct redirect *redirect)
 	if (!bm->terminating)
 		install(redirect, false);
 	redirects_del(&redirects, redirect);
+	by_set_del(&by_set, redirect);
 	bgp_nexthop_release(redirect->set->base.cache);
 	XFREE(MTYPE_LP_REDIRECT, redirect);
 }
@@ -114,6 +124,7 @@ static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 	redirect->set = lp_set_get(&key);
 	redirect->set->base.cache->holds++;
 	redirects_add(&redirects, redirect);
+	by_set_add(&by_set, redirect);
 	follow(redirect);
 	return 0;
 }
@@ -126,12 +137,11 @@ static int on_path_reaped(struct bgp_dest *dest, struct bgp_path_info *path)
 
 static int on_set_changed(struct bgp_nexthop_cache *cache)
 {
-	struct redirect *redirect;
+	struct redirect first = { .set = lp_set_of(cache) };
 
-	if (cache->holds && lp_set_of(cache))
-		frr_each (redirects, &redirects, redirect)
-			if (redirect->set->base.cache == cache)
-				follow(redirect);
+	for (struct redirect *each = by_set_find_gteq(&by_set, &first);
+	     each && each->set == first.set; each = by_set_next(&by_set, each))
+		follow(each);
 	return 0;
 }
 

@@ -92,7 +92,22 @@ static bool looks_up(const struct lp_member *member)
 	       (!lp_multi_leg_address(leg).family && !lp_mnh_has(leg, LP_MNH_LABEL));
 }
 
-static const char *check_endpoint(const struct lp_member *member)
+static bool loops(struct lp_member *member)
+{
+	const struct bgp_nexthop_cache *under = lp_virtual_under(member->endpoint);
+	const struct lp_set *set = member->set;
+
+	if (lp_leads_back(under, &set->base)) {
+		member->loop = member->endpoint->resolved_prefix;
+		member->loop_next_hop = under;
+	} else if (member->loop_next_hop &&
+		   !lp_route_is_over(set->key.bgp, &member->loop, member->loop_next_hop)) {
+		member->loop_next_hop = NULL;
+	}
+	return member->loop_next_hop || lp_leads_back(member->endpoint, &set->base);
+}
+
+static const char *check_endpoint(struct lp_member *member)
 {
 	const struct bgp_nexthop_cache *endpoint = member->endpoint;
 	const struct lp_set *set = member->set;
@@ -103,8 +118,7 @@ static const char *check_endpoint(const struct lp_member *member)
 
 	if (!endpoint)
 		return "its endpoint is link-local, or is of a kind that only the default instance has";
-	if (lp_leads_back(endpoint, &set->base) ||
-	    lp_leads_back(lp_virtual_under(endpoint), &set->base))
+	if (loops(member))
 		return "it would resolve over itself";
 	if (lp_virtual_of(endpoint, LP_VIRTUAL_LABEL))
 		return NULL;
@@ -141,7 +155,7 @@ static const char *build_stack(const struct lp_mnh_leg *from, struct lp_leg *leg
 }
 
 /* Adds the member's hops. Returns NULL, or why it has none. */
-static const char *add_hops(const struct lp_member *member, uint8_t tier, double weight,
+static const char *add_hops(struct lp_member *member, uint8_t tier, double weight,
 			    struct lp_hops *hops)
 {
 	const struct lp_mnh_leg *from = member->leg;
@@ -257,6 +271,8 @@ struct lp_way lp_set_find_way(struct lp_set *set)
 		way.cost = MAX(way.cost, each->endpoint->metric);
 		if (each->endpoint->ext)
 			*darr_append(way.via) = each->endpoint;
+		else if (lp_virtual_under(each->endpoint))
+			*darr_append(way.via) = lp_virtual_under(each->endpoint);
 	}
 	if (!hops.count)
 		way.resolution.problem = "no leg of its MNH attribute is usable";

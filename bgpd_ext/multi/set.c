@@ -12,6 +12,8 @@
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_SET, "Labelplane MNH set");
 
+#define LOOP_SECONDS 5
+
 static int set_cmp(const struct lp_set *left, const struct lp_set *right)
 {
 	const struct lp_set_key *a = &left->key, *b = &right->key;
@@ -141,7 +143,7 @@ struct lp_set *lp_set_get(const struct lp_set_key *key)
 	lp_multi_hold(key->multi);
 	lp_virtual_init(&set->base, LP_VIRTUAL_SET, key->bgp, &key->route.prefix, 0);
 	set->base.resolution.identity = lp_identify(lp_endpoint_key_identity(&key->route),
-						    &key->multi->hash, sizeof(key->multi->hash));
+						    key->multi->value.next, key->multi->value.left);
 	lp_sets_add(&sets, set);
 
 	for (const struct lp_mnh_leg *leg = mnh->legs; leg < mnh->legs + mnh->count; leg++)
@@ -159,6 +161,7 @@ struct lp_set *lp_set_get(const struct lp_set_key *key)
 static void detach(struct lp_set *set)
 {
 	lp_sets_del(&sets, set);
+	event_cancel(&set->loop_timer);
 	if (lp_stale_sets_anywhere(set))
 		lp_stale_sets_del(&stale, set);
 
@@ -186,12 +189,26 @@ static int on_freed(struct bgp_nexthop_cache *cache)
 	return 0;
 }
 
+static void mark(struct lp_set *set);
+
+static void look_at_loop(struct event *event)
+{
+	mark(EVENT_ARG(event));
+}
+
 static void resolve_stale(struct event *event)
 {
 	struct lp_set *set;
 
-	while ((set = lp_stale_sets_pop(&stale)))
-		lp_virtual_update(&set->base, lp_set_find_way(set));
+	while ((set = lp_stale_sets_pop(&stale))) {
+		struct lp_way way = lp_set_find_way(set);
+
+		for (unsigned int i = 0; i < set->count; i++)
+			if (set->members[i].loop_next_hop)
+				event_add_timer(bm->master, look_at_loop, set, LOOP_SECONDS,
+						&set->loop_timer);
+		lp_virtual_update(&set->base, way);
+	}
 }
 
 static void mark(struct lp_set *set)

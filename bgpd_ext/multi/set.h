@@ -33,6 +33,14 @@ struct lp_member {
 	/* Held. NULL for a leg that needs none, or can have none. */
 	struct bgp_nexthop_cache *endpoint;
 
+	/*
+	 * The route through which it has led back to its set, and that route's next hop, which
+	 * is only compared. Without that route zebra would resolve the leg again, and so on for
+	 * ever.
+	 */
+	struct prefix loop;
+	const struct bgp_nexthop_cache *loop_next_hop;
+
 	/* Why it is unusable, or NULL. */
 	const char *problem;
 	/* The percentage of the flows that it has now. */
@@ -44,6 +52,8 @@ struct lp_set {
 	struct lp_sets_item item;
 	struct lp_stale_sets_item stale_item;
 	struct lp_set_key key;
+	/* It runs while a member has a loop, since nothing tells of the end of that route. */
+	struct event *loop_timer;
 	/* Without a primary TLV, the route's own next hop is the primary leg. */
 	struct lp_mnh_leg implied;
 

@@ -5,13 +5,18 @@
 #include "lib/jhash.h"
 #include "bgpd/bgp_ecommunity.h"
 
+#include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/namespace/export.h"
 #include "bgpd_ext/transport/transport.h"
+#include "include/ratelimit.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_IMPORT, "Labelplane imported label");
 
 #define NUMBER_OFFSET 4
+
+/* Into one label of one namespace. Each change compares them all. */
+#define MAX_IMPORTS 256
 
 static int import_cmp(const struct lp_import *a, const struct lp_import *b)
 {
@@ -78,8 +83,22 @@ static void add_import(struct bgp_path_info *path, struct lp_namespace *namespac
 {
 	uint32_t label = MPLS_PREFIX_LABEL(bgp_dest_get_prefix(path->net));
 	struct lp_private *private = lp_private_get(namespace, label);
-	struct lp_import *import = XMALLOC(MTYPE_LP_IMPORT, sizeof(*import));
+	static struct lp_ratelimit limit;
+	struct lp_import *import;
+	unsigned int count = 0;
 
+	for (import = private->imports; import; import = import->next)
+		count++;
+	if (count == MAX_IMPORTS) {
+		if (lp_ratelimit_pass(&limit))
+			flog_warn(
+				EC_LP_NAMESPACE,
+				"Label %u of namespace %s has more than %d routes; the others are not imported",
+				label, namespace->name, MAX_IMPORTS);
+		return;
+	}
+
+	import = XMALLOC(MTYPE_LP_IMPORT, sizeof(*import));
 	*import = (struct lp_import){
 		.path = path, .private = private, .next = private->imports, .sibling = *first
 	};

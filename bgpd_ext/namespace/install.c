@@ -6,7 +6,6 @@
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/labels.h"
-#include "bgpd_ext/restart/hold.h"
 #include "include/ratelimit.h"
 
 static uint8_t batch[LP_BATCH_SIZE];
@@ -20,7 +19,7 @@ static_assert(sizeof(struct lp_private_label) + MULTIPATH_NUM * sizeof(struct lp
 
 void lp_install_flush(void)
 {
-	if (batch_size && !lp_restart_holds_zebra())
+	if (batch_size && bm->hold != BGP_HOLD_ZEBRA)
 		lp_tell_zebra(LP_MESSAGE_PRIVATE_LABELS, batch, batch_size);
 	batch_size = 0;
 }

@@ -3,6 +3,7 @@
 
 #include "lib/libfrr.h"
 #include "bgpd/bgp_fsm.h"
+#include "bgpd/bgp_nexthop.h"
 #include "bgpd/bgp_zebra.h"
 
 #include "bgpd_ext/restart/hold.h"
@@ -34,11 +35,6 @@ static struct event *poller, *counter;
 #define each_instance(bgp)                                                             \
 	for (struct listnode *at = listhead(bm->bgp); at && ((bgp) = listgetdata(at)); \
 	     at = at->next)
-
-bool lp_restart_holds_zebra(void)
-{
-	return phase <= SELECTING;
-}
 
 static bool has_all_flags(const struct peer *peer, uint16_t flag)
 {
@@ -81,8 +77,9 @@ static uint32_t count(bool (*which)(const struct peer *peer))
 	uint32_t sessions = 0;
 	struct bgp *bgp;
 
-	each_instance(bgp) for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer)) sessions +=
-		peer_established(peer->connection) && (!which || which(peer));
+	each_instance (bgp)
+		for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer))
+			sessions += peer_established(peer->connection) && (!which || which(peer));
 	return sessions;
 }
 
@@ -111,8 +108,7 @@ static bool is_idle(void)
 	afi_t afi;
 	safi_t safi;
 
-	each_instance(bgp)
-	{
+	each_instance (bgp) {
 		if (bgp->mq->size)
 			return false;
 		FOREACH_AFI_SAFI (afi, safi)
@@ -122,19 +118,25 @@ static bool is_idle(void)
 	return !zebra_announce_count(&bm->zebra_announce_head);
 }
 
-static void hold(struct bgp *bgp)
+/* A zebra that restarts too answers only when it has a way there. */
+static bool awaits_next_hops(void)
 {
-	bgp->main_zebra_update_hold |= phase <= SELECTING;
-	bgp->main_peers_update_hold |= phase <= INSTALLING;
+	struct bgp_nexthop_cache *cache;
+	struct bgp *bgp;
+
+	each_instance (bgp)
+		for (afi_t afi = AFI_IP; afi <= AFI_IP6 && lp_zebra_facts()->restarting; afi++)
+			frr_each (bgp_nexthop_cache, &bgp->nexthop_cache_table[afi], cache)
+				if (!cache->last_update && !LIST_EMPTY(&cache->paths))
+					return true;
+	return false;
 }
 
 static void tell_zebra(void)
 {
 	struct bgp *bgp;
 
-	each_instance(bgp)
-	{
-		bgp->main_zebra_update_hold = false;
+	each_instance (bgp) {
 		bgp_zebra_announce_table(bgp, AFI_IP, SAFI_UNICAST);
 		bgp_zebra_announce_table(bgp, AFI_IP6, SAFI_UNICAST);
 		bgp_zebra_announce_table(bgp, AFI_IP, SAFI_FLOWSPEC);
@@ -147,9 +149,7 @@ static void tell_neighbors(void)
 {
 	struct bgp *bgp;
 
-	each_instance(bgp)
-	{
-		bgp->main_peers_update_hold = false;
+	each_instance (bgp) {
 		bgp_start_routeadv(bgp);
 	}
 	write_sessions(NULL);
@@ -164,8 +164,10 @@ static void sweep(void)
 	if (!before.graceful)
 		return;
 
-	each_instance(bgp) for (afi_t afi = AFI_IP; afi < AFI_MAX; afi++)
-		bgp_zebra_update(bgp, afi, SAFI_UNICAST, ZEBRA_CLIENT_ROUTE_UPDATE_COMPLETE);
+	each_instance (bgp)
+		for (afi_t afi = AFI_IP; afi < AFI_MAX; afi++)
+			bgp_zebra_update(bgp, afi, SAFI_UNICAST,
+					 ZEBRA_CLIENT_ROUTE_UPDATE_COMPLETE);
 	zlog_notice("Graceful restart is over; %zu labels have not come back into use", unused);
 }
 
@@ -179,16 +181,25 @@ static bool phase_is_over(time_t waited)
 		return idle_polls * POLL_MSEC > SWEEP_SECONDS * 1000 || waited >= BUSY_SECONDS;
 	}
 
-	idle_polls = is_idle() ? idle_polls + 1 : 0;
+	idle_polls = is_idle() && (phase == SELECTING || !awaits_next_hops()) ? idle_polls + 1 : 0;
 	return idle_polls >= QUIET_POLLS || waited >= BUSY_SECONDS;
+}
+
+static void enter(enum phase next)
+{
+	static const uint8_t holds[] = { BGP_HOLD_ZEBRA, BGP_HOLD_ZEBRA, BGP_HOLD_PEERS,
+					 BGP_HOLD_SWEEP, BGP_HOLD_NONE };
+
+	phase = next;
+	phase_start = monotime(NULL);
+	idle_polls = 0;
+	bm->hold = before.graceful ? holds[phase] : BGP_HOLD_NONE;
 }
 
 static void poll_phase(struct event *event)
 {
 	if (phase_is_over(monotime(NULL) - phase_start)) {
-		phase++;
-		phase_start = monotime(NULL);
-		idle_polls = 0;
+		enter(phase + 1);
 		if (phase == INSTALLING)
 			tell_zebra();
 		else if (phase == ADVERTISING)
@@ -202,45 +213,40 @@ static void poll_phase(struct event *event)
 
 static int on_session_changed(struct peer *peer)
 {
-	hold(peer->bgp);
 	if (!bm->terminating)
 		event_add_timer_msec(bm->master, write_sessions, NULL, POLL_MSEC, &counter);
 	return 0;
 }
 
-static int on_instance_changed(struct bgp *bgp)
-{
-	hold(bgp);
-	return 0;
-}
-
-static int on_sync_pending(void)
-{
-	return before.graceful && phase != DONE;
-}
-
 /* By now the pid file has shown that no other bgpd runs. */
 static void start(struct event *event)
 {
-	struct bgp *bgp;
-
 	before = lp_ledger_inherit();
-	phase = before.graceful ? LEARNING : ADVERTISING;
-	phase_start = monotime(NULL);
+	enter(before.graceful ? LEARNING : ADVERTISING);
 	if (before.graceful)
 		zlog_notice("Restarting gracefully: waiting for the routes of %u neighbors",
 			    before.established);
-	each_instance(bgp) hold(bgp);
 	poll_phase(NULL);
+}
+
+static int on_zebra_greeted(void)
+{
+	static bool greeted;
+
+	if (!greeted && !before.graceful)
+		lp_tell_zebra(LP_MESSAGE_NO_PAST, NULL, 0);
+	greeted = true;
+	return 0;
 }
 
 static int on_exit_soon(void)
 {
 	event_cancel(&poller);
 	event_cancel(&counter);
-	phase = DONE;
+	enter(DONE);
+	/* When zebra dies, watchfrr stops bgpd too, but the labels go on forwarding. */
+	lp_ledger_close(zclient->sock < 0);
 	lp_ledger_sweep();
-	lp_ledger_close();
 	if (lp_zebra_has_module())
 		zclient_send_opaque(zclient, LP_MESSAGE_GOODBYE, NULL, 0);
 	return 0;
@@ -250,7 +256,6 @@ void lp_restart_init(void)
 {
 	event_add_event(bm->master, start, NULL, 0, &poller);
 	hook_register(peer_status_changed, on_session_changed);
-	hook_register(bgp_instance_state, on_instance_changed);
-	hook_register(bgp_zebra_sync_pending, on_sync_pending);
+	hook_register_prio(lp_zebra_greeted, HOOK_DEFAULT_PRIORITY - 1, on_zebra_greeted);
 	hook_register(frr_early_fini, on_exit_soon);
 }

@@ -10,11 +10,6 @@
 #ifndef LP_RESTART_HOLD_H
 #define LP_RESTART_HOLD_H
 
-#include <stdbool.h>
-
-/* Whether zebra's labels are to stay as the last bgpd left them. */
-bool lp_restart_holds_zebra(void);
-
 void lp_restart_init(void);
 
 #endif

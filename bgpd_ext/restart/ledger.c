@@ -5,9 +5,9 @@
 
 #include "lib/darr.h"
 #include "lib/libfrr.h"
-#include "bgpd/bgp_labelpool.h"
 
 #include "bgpd_ext/errors.h"
+#include "bgpd_ext/forwarding/pool.h"
 
 /* A file with another is ignored. Change it with the layout, or with any identity. */
 #define FORMAT "labelplane 1"
@@ -55,13 +55,14 @@ static const char *path(void)
 	return text;
 }
 
-void lp_ledger_close(void)
+void lp_ledger_close(bool keep)
 {
 	if (file < 0)
 		return;
 
 	close(file);
-	unlink(path());
+	if (!keep)
+		unlink(path());
 	file = -1;
 }
 
@@ -69,7 +70,7 @@ static void give_up(void)
 {
 	flog_warn(EC_LP_NO_LABEL, "Labels will not survive a restart: cannot write %s (%m)",
 		  path());
-	lp_ledger_close();
+	lp_ledger_close(false);
 }
 
 static void put(const void *octets, size_t size, off_t offset)
@@ -124,7 +125,7 @@ struct lp_ledger_sessions lp_ledger_inherit(void)
 	file = open(path(), O_RDWR | O_CLOEXEC);
 	if (file < 0 || read(file, &header, sizeof(header)) != sizeof(header) ||
 	    memcmp(header.format, FORMAT, sizeof(FORMAT)) != 0) {
-		lp_ledger_close();
+		lp_ledger_close(false);
 		return (struct lp_ledger_sessions){};
 	}
 
@@ -149,7 +150,7 @@ mpls_label_t lp_ledger_take(lp_identity identity)
 		return heirloom->label;
 	}
 
-	label = bgp_lp_take();
+	label = lp_pool_take();
 	if (label != MPLS_LABEL_NONE)
 		lp_ledger_write(label, identity);
 	return label;
@@ -165,7 +166,7 @@ void lp_ledger_give_back(lp_identity identity, mpls_label_t label)
 	}
 
 	lp_ledger_write(label, 0);
-	bgp_lp_give_back(label);
+	lp_pool_give_back(label);
 }
 
 void lp_ledger_pool_restarted(void)
@@ -176,7 +177,7 @@ void lp_ledger_pool_restarted(void)
 	darr_foreach_p (inheritance, each)
 		if (!each->in_use)
 			*darr_append(labels) = each->label;
-	bgp_lp_take_these(labels, darr_len(labels));
+	lp_pool_take_these(labels, darr_len(labels));
 
 	label = labels;
 	darr_foreach_p (inheritance, each)

@@ -32,7 +32,7 @@ void lp_ledger_give_back(lp_identity identity, mpls_label_t label);
 void lp_ledger_pool_restarted(void);
 /* Gives up what is left of the inheritance. Returns how many labels that is. */
 size_t lp_ledger_sweep(void);
-/* Removes the file. */
-void lp_ledger_close(void);
+/* Unless it is to be kept for the next bgpd, removes the file. */
+void lp_ledger_close(bool keep);
 
 #endif

@@ -3,10 +3,16 @@
 
 #include "lib/darr.h"
 
+#include "bgpd_ext/errors.h"
 #include "bgpd_ext/reroute/backup.h"
 #include "bgpd_ext/transport/color.h"
+#include "include/ratelimit.h"
+#include "include/seed.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_INDEX, "Labelplane transport prefix");
+
+/* Of one prefix. Each update scans them. */
+#define MAX_ROUTES 256
 
 PREDECL_HASH(prefixes);
 
@@ -26,7 +32,7 @@ static int entry_cmp(const struct entry *a, const struct entry *b)
 
 static uint32_t entry_hash(const struct entry *entry)
 {
-	return prefix_hash_key(entry->prefix);
+	return lp_prefix_hash(entry->prefix);
 }
 
 DECLARE_HASH(prefixes, struct entry, item, entry_cmp, entry_hash);
@@ -80,6 +86,21 @@ static bool has_paths(struct bgp_dest *dest)
 	return false;
 }
 
+static bool has_room(const struct entry *entry)
+{
+	static struct lp_ratelimit limit;
+
+	if (!entry || entry->count < MAX_ROUTES)
+		return true;
+
+	if (lp_ratelimit_pass(&limit))
+		flog_warn(
+			EC_LP_TRANSPORT,
+			"%pFX has more than %d colors and RDs; the others are reflected, but not used",
+			entry->prefix, MAX_ROUTES);
+	return false;
+}
+
 static struct lp_index_change update(struct bgp_dest *dest, struct bgp_path_info *best)
 {
 	struct entry *entry = find(bgp_dest_get_prefix(dest));
@@ -99,6 +120,9 @@ static struct lp_index_change update(struct bgp_dest *dest, struct bgp_path_info
 
 	struct lp_index_change change = { route, color.present, route ? route->color : 0,
 					  color.value };
+
+	if (!route && color.present && !has_room(entry))
+		return (struct lp_index_change){};
 
 	if (route && color.present)
 		*route = (struct lp_class_route){ dest, best, color.value };

@@ -9,6 +9,7 @@
 #include "bgpd_ext/transport/transport.h"
 #include "bgpd_ext/transport/tunnel.h"
 #include "bgpd_ext/transport/wish.h"
+#include "include/seed.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_INJECTED, "Labelplane injected prefix");
 
@@ -30,7 +31,7 @@ static int injected_cmp(const struct injected *a, const struct injected *b)
 
 static uint32_t injected_hash(const struct injected *entry)
 {
-	return prefix_hash_key(&entry->prefix);
+	return lp_prefix_hash(&entry->prefix);
 }
 
 DECLARE_HASH(injected, struct injected, item, injected_cmp, injected_hash);

@@ -15,6 +15,7 @@
 #include "bgpd_ext/transport/endpoint.h"
 #include "bgpd_ext/transport/index.h"
 #include "bgpd_ext/transport/sid.h"
+#include "include/seed.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_DESTINATION, "Labelplane transport label");
 
@@ -40,7 +41,7 @@ static int destination_cmp(const struct destination *a, const struct destination
 
 static uint32_t destination_hash(const struct destination *destination)
 {
-	return jhash_1word(destination->color, prefix_hash_key(&destination->prefix));
+	return jhash_1word(destination->color, lp_prefix_hash(&destination->prefix));
 }
 
 DECLARE_HASH(destinations, struct destination, item, destination_cmp, destination_hash);
@@ -304,8 +305,15 @@ static int on_pool_restarted(void)
 	frr_each (destinations, &destinations, destination)
 		if (destination->lsp.lost && lp_lsp_forget_lost(&destination->lsp))
 			destination->problem = no_label;
+	lp_destination_labels_refresh();
+	return 0;
+}
+
+/* Ahead of the pool, whose chunks might cover them. */
+static int reserve_again(void)
+{
 	darr_free(reserved);
-	lp_destination_labels_configure();
+	reserve_configured();
 	return 0;
 }
 
@@ -345,6 +353,7 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 
 void lp_destination_labels_init(void)
 {
+	hook_register_prio(bgp_lp_restarted, HOOK_DEFAULT_PRIORITY - 2, reserve_again);
 	hook_register(bgp_lp_restarted, on_pool_restarted);
 	hook_register(lp_pool_retry, on_retry);
 	hook_register(bgp_path_show_detail, on_path_detail);

@@ -16,11 +16,6 @@ if "LABELPLANE_DAEMONS" not in os.environ:
     pytest.exit("run these tests with tools/topotest, which gives them their own namespaces")
 
 sys.path[:0] = [str(HERE), str(FRAMEWORK), str(TOP / "tools")]
-topogen, topotest = (importlib.import_module(f"lib.{name}") for name in ("topogen", "topotest"))
-topogen.tgen_defaults["frrdir"] = os.environ["LABELPLANE_DAEMONS"]
-# These would load kernel modules and change sysctls of the whole machine.
-topotest.module_present = lambda module, load=True: Path("/proc/sys/net/mpls").exists()
-topotest.fix_host_limits = lambda: None
 
 spec = importlib.util.spec_from_file_location("frr_conftest", FRAMEWORK / "conftest.py")
 sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -28,4 +23,4 @@ spec.loader.exec_module(sys.modules[spec.name])
 sys.modules[spec.name].generate_support_bundle = lambda: None
 
 pytest.register_assert_rewrite("kit")
-pytest_plugins = [spec.name, "kit.fixtures"]
+pytest_plugins = [spec.name, "kit.fixtures", "kit.machine"]

@@ -130,7 +130,10 @@ def saved(rig):
 
 
 def test_bgpd_restarts_gracefully(rig, saved):
+    """Also with a zebra that is younger than it."""
     network = Network(rig, *GRACEFUL)
+    rig.restart("zebra")
+    network.expect_forwarding()
     kept, dropped = network.labels(KEPT), network.labels(DROPPED)
     with network.traffic() as traffic:
         rig.restart("bgpd", how=signal.SIGKILL)
@@ -202,14 +205,14 @@ def test_zebra_restarts_gracefully(rig, saved, how):
     assert network.labels(KEPT) == kept and network.client.withdrawals() == withdrawals
 
 
-def test_both_restart_gracefully(rig, saved):
-    """As watchfrr does it when zebra dies."""
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=["killed", "as-by-watchfrr"])
+def test_both_restart_gracefully(rig, saved, how):
     network = Network(rig, *GRACEFUL)
     kept, dropped = network.labels(KEPT), network.labels(DROPPED)
     with network.traffic() as traffic:
-        for daemon in "zebra", "bgpd":
-            rig.dut.stop(daemon, signal.SIGKILL)
-        rig.dut.start("zebra", "-M labelplane -K25", boot=False)
+        rig.dut.stop("zebra", signal.SIGKILL)
+        rig.dut.stop("bgpd", how)
+        rig.dut.start("zebra", "-M labelplane -K20", boot=False)
         rig.dut.start("bgpd")
         network.connect([KEPT])
         assert network.labels(KEPT) == kept

@@ -54,3 +54,7 @@ step() {
 	fi
 	echo " ok ($((SECONDS - start)) s)"
 }
+
+kernel_has_mpls() {
+	[ -d /proc/sys/net/mpls ] && [ -d /proc/sys/net/vrf ]
+}

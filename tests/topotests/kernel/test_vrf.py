@@ -101,9 +101,9 @@ def test_a_label_for_each_next_hop(rig, family):
     rig.set(f"{BGP} vrf RED", f"address-family {name} unicast",
             "label vpn export allocation-mode per-nexthop")
     rig.set(f"{'ip' if afi == 1 else 'ipv6'} route {BEHIND[afi]} {B[afi]} vrf RED")
-    wait_for(lambda: rig.dut.labels()[label_of(rig, family, BEHIND[afi], 1)]["legs"][0].get("nexthop"))
     # The VRF has no route for it, so only the label can take it there.
-    rig.expect_forwarding(rig.b, INSIDE[afi], [label_of(rig, family, BEHIND[afi], 1)], [])
+    wait_equal(lambda: rig.a.labels_at(rig.b, INSIDE[afi], [label_of(rig, family, BEHIND[afi], 1)]),
+               [])
 
 
 @vpn

@@ -17,6 +17,10 @@ from lablib.capture import Capture
 from lablib.traffic import ping
 
 DAEMON_IDS = {name: number for number, name in TopoRouter.RD.items()}
+# What a daemon prints of its own leaks, or a sanitizer of anything but stock FRR's undefined
+# behavior, of which there is some in every run.
+FINDINGS = re.compile(r"memstats: +Labelplane.*|ERROR: \w+Sanitizer.*"
+                      r"|\b(?:bgpd_ext|zebra_ext|codec|include)/\S+ runtime error.*")
 
 
 class Node:
@@ -167,8 +171,7 @@ class Topology:
 
     def _build(self, topogen):
         for name in self.lab.routers:
-            defaults = topogen.add_router(name).net.config_defaults
-            defaults.set("topogen", "frrdir", Router.daemons)
+            topogen.add_router(name)
         for name in self.lab.hosts:
             # lablib sets the addresses.
             topogen.add_host(name, None, None)
@@ -203,11 +206,10 @@ class Topology:
         return [frame and frame.labels for frame in frames]
 
     def stop(self):
-        """Fails if a daemon has died, or leaves memory of the modules behind."""
+        """Fails if a daemon has died, leaves memory of the modules behind, or has a finding."""
         dead = [self[name].gear.check_router_running() for name in self.lab.routers]
         self.topogen.stop_topology()
         assert not any(dead)
         for name in self.lab.routers:
             for file in self[name].logs.glob("*.err"):
-                leaks = set(re.findall(r"memstats: +(.*?) +:", file.read_text()))
-                assert [leak for leak in leaks if "Labelplane" in leak] == [], file
+                assert FINDINGS.findall(file.read_text()) == [], file
