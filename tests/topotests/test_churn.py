@@ -102,7 +102,8 @@ class Churn:
 
     def flap_session(self):
         index = self.key()[0]
-        self.model.routes = {key: each for key, each in self.model.routes.items() if key[0] != index}
+        self.model.routes = {key: each for key, each in self.model.routes.items()
+                             if key[0] != index}
         self.rig.connect(self.senders[index], self.offer)
 
     def flip_link(self, name=None):
@@ -183,6 +184,7 @@ def test_verify_finds_what_is_changed_behind_zebras_back(rig):
     wait_equal(lambda: rig.dut.json("show mpls dataplane verify"), clean)
 
     entries = rig.dut.bpf_map("eth0", "entries")
-    rig.dut.run("bpftool", "map", "delete", "id", entries, "key", *bytes(4), *(100).to_bytes(4, "little"))
+    rig.dut.run("bpftool", "map", "delete", "id", entries, "key",
+                *bytes(4), *(100).to_bytes(4, "little"))
     _, output = rig.dut.attempt("vtysh", "-c", "show mpls dataplane verify")
     assert "entry 100 of global is not in the map" in output
