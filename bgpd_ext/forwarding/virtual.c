@@ -57,6 +57,11 @@ void lp_virtual_detach(struct lp_virtual *virtual)
 	replace_via(virtual, NULL);
 }
 
+void lp_virtual_finish(struct lp_virtual *virtual)
+{
+	virtual->cache->ext = NULL;
+}
+
 static bool same_nexthops(const struct nexthop *a, const struct nexthop *b)
 {
 	for (; a && b; a = a->next, b = b->next)

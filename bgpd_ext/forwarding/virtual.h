@@ -55,6 +55,8 @@ uint8_t lp_virtual_take(struct lp_virtual *virtual, struct lp_way way);
 void lp_virtual_update(struct lp_virtual *virtual, struct lp_way way);
 /* Lets go of what it resolves over. */
 void lp_virtual_detach(struct lp_virtual *virtual);
+/* Ahead of freeing it, since the other kinds hear of its entry's end too. */
+void lp_virtual_finish(struct lp_virtual *virtual);
 
 /* NULL for an entry of bgpd's own, or of another kind. */
 struct lp_virtual *lp_virtual_of(const struct bgp_nexthop_cache *cache, enum lp_virtual_kind kind);

@@ -78,6 +78,7 @@ static int on_freed(struct bgp_nexthop_cache *cache)
 	if (entry) {
 		tell_zebra(entry->label, false);
 		watched_del(&labels, entry);
+		lp_virtual_finish(base);
 	}
 	XFREE(MTYPE_LP_LABEL_ENDPOINT, entry);
 	return 0;

@@ -185,6 +185,7 @@ static int on_freed(struct bgp_nexthop_cache *cache)
 	if (set->count)
 		detach(set);
 	lp_multi_put(set->key.multi);
+	lp_virtual_finish(&set->base);
 	XFREE(MTYPE_LP_SET, set);
 	return 0;
 }

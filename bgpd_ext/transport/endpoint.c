@@ -105,8 +105,12 @@ static int on_freed(struct bgp_nexthop_cache *cache)
 {
 	struct lp_endpoint *endpoint = lp_endpoint_of(cache);
 
-	if (endpoint && endpoint->plain)
+	if (!endpoint)
+		return 0;
+
+	if (endpoint->plain)
 		detach(endpoint);
+	lp_virtual_finish(&endpoint->base);
 	XFREE(MTYPE_LP_ENDPOINT, endpoint);
 	return 0;
 }
