@@ -108,7 +108,7 @@ struct lp_route_status {
 	uint8_t prefix[IPV6_MAX_BYTELEN];
 };
 
-/* The first thing that a new bgpd hears, and again after a change. */
+/* For each new bgpd, and again after a change. */
 struct lp_zebra_facts {
 	/* "mpls label global-block", or zeros. */
 	uint32_t srgb_first, srgb_last;

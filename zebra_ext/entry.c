@@ -162,7 +162,8 @@ bool lp_entry_has_plan(const struct lp_entry *entry, const struct lp_plan *plan)
 	for (const struct lp_leg *leg = plan->legs; same && leg < plan->legs + plan->count; leg++) {
 		same = false;
 		for (unsigned int i = 0; i < plan->count; i++)
-			same |= !memcmp(leg, &entry->group->legs[i], sizeof(*leg));
+			same |= !memcmp((const void *)leg, (const void *)&entry->group->legs[i],
+					sizeof(*leg));
 	}
 	return same;
 }

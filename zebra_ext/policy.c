@@ -135,9 +135,10 @@ void lp_policies_report(void)
 {
 	struct zebra_sr_policy *policy;
 
-	report_facts();
 	RB_FOREACH (policy, zebra_sr_policy_instance_head, &zebra_sr_policy_instances)
 		report_policy(policy);
+	/* They may have bgpd forget the policies that it has not heard of. */
+	report_facts();
 }
 
 static int on_hello(struct zserv *client)

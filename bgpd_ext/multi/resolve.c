@@ -65,7 +65,7 @@ static const char *add_lookup(const struct lp_member *member, const struct lp_le
 {
 	const struct lp_namespace *namespace = namespace_of(member);
 	const struct bgp *instance = context_of(member);
-	bool keeps_label = member->set->key.private && member->leg->action == LP_MNH_FORWARD;
+	bool keeps_label = member->set->key.is_private && member->leg->action == LP_MNH_FORWARD;
 	struct lp_hop hop = {};
 
 	if (namespace && member->leg->stack.depth)

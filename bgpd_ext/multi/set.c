@@ -20,7 +20,7 @@ static int set_cmp(const struct lp_set *left, const struct lp_set *right)
 	int order = numcmp((uintptr_t)a->multi, (uintptr_t)b->multi)
 			    ?: numcmp((uintptr_t)a->bgp, (uintptr_t)b->bgp);
 
-	return order ?: numcmp(a->colored, b->colored) ?: numcmp(a->private, b->private) ?: lp_endpoint_key_cmp(&a->route, &b->route);
+	return order ?: numcmp(a->colored, b->colored) ?: numcmp(a->is_private, b->is_private) ?: lp_endpoint_key_cmp(&a->route, &b->route);
 }
 
 static int member_cmp(const struct lp_member *a, const struct lp_member *b)
@@ -265,7 +265,7 @@ static int choose(struct bgp *bgp, struct bgp_path_info *path, const struct pref
 		return 0;
 
 	key.colored = lp_steering_key(path, next_hop, &key.route) && bgp == lp_transport_instance();
-	key.private = SAFI_IS_PRIVATE(bgp_dest_table(path->net)->safi);
+	key.is_private = SAFI_IS_PRIVATE(bgp_dest_table(path->net)->safi);
 	key.route.on_link = connected;
 	*cache = lp_set_get(&key)->base.cache;
 	return 1;

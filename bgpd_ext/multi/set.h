@@ -23,7 +23,7 @@ struct lp_set_key {
 	/* Its legs are endpoints like the route's, and not left to zebra. */
 	bool colored;
 	/* It is for private labels. */
-	bool private;
+	bool is_private;
 };
 
 struct lp_member {

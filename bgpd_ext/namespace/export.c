@@ -36,20 +36,20 @@ static void replace_targets(struct attr *attr, struct ecommunity *targets)
 }
 
 /* The route is the PE's: it has its address and its label. */
-static void speak_for_mirror(struct attr *attr, const struct lp_private *private)
+static void speak_for_mirror(struct attr *attr, const struct lp_private *priv)
 {
-	struct ipaddr address = lp_ipaddr_of(&private->namespace->config.mirror);
+	struct ipaddr address = lp_ipaddr_of(&priv->namespace->config.mirror);
 
 	lp_put_next_hop(attr, address);
 	attr->rmap_change_flags = IS_IPADDR_V4(&address) ? BATTR_RMAP_IPV4_NHOP_CHANGED
 							 : BATTR_RMAP_IPV6_GLOBAL_NHOP_CHANGED;
-	lp_attr_set(attr, &(struct lp_attr){ .stack = { 1, { private->label } } });
+	lp_attr_set(attr, &(struct lp_attr){ .stack = { 1, { priv->label } } });
 }
 
-static void originate(struct bgp *bgp, struct lp_private *private, safi_t safi)
+static void originate(struct bgp *bgp, struct lp_private *priv, safi_t safi)
 {
-	struct lp_namespace *namespace = private->namespace;
-	struct prefix prefix = lp_private_prefix(private->label);
+	struct lp_namespace *namespace = priv->namespace;
+	struct prefix prefix = lp_private_prefix(priv->label);
 	bool vpn = safi == SAFI_PRIVATE_VPN;
 	struct prefix_rd key = vpn ? namespace->config.rd : lp_unicast_key(namespace->number);
 	struct aspath *empty_path;
@@ -57,40 +57,40 @@ static void originate(struct bgp *bgp, struct lp_private *private, safi_t safi)
 
 	bgp_attr_default_set(&attr, bgp, BGP_ORIGIN_IGP);
 	empty_path = attr.aspath;
-	if (private->chosen) {
-		attr = *private->chosen->attr;
+	if (priv->chosen) {
+		attr = *priv->chosen->attr;
 		attr.weight = BGP_ATTR_DEFAULT_WEIGHT;
 		lp_attr_set(&attr, &(struct lp_attr){});
 	}
 	lp_put_next_hop(&attr, (struct ipaddr){ IPADDR_V4 });
 	attr.rmap_change_flags = 0;
-	if (vpn && private->mirrors && !private->configured)
-		speak_for_mirror(&attr, private);
+	if (vpn && priv->mirrors && !priv->configured)
+		speak_for_mirror(&attr, priv);
 	replace_targets(&attr, vpn ? namespace->config.export : NULL);
 
-	lp_originate(vpn ? &private->exported : &private->offered, bgp->rib[AFI_IP][safi], &key,
-		     &prefix, &attr);
+	lp_originate(vpn ? &priv->exported : &priv->offered, bgp->rib[AFI_IP][safi], &key, &prefix,
+		     &attr);
 	aspath_unintern(&empty_path);
 }
 
-void lp_export_update(struct lp_private *private, bool usable)
+void lp_export_update(struct lp_private *priv, bool usable)
 {
-	const struct lp_namespace *namespace = private->namespace;
+	const struct lp_namespace *namespace = priv->namespace;
 	struct bgp *bgp = lp_transport_instance();
-	bool own = usable && private->source == LP_CONFIGURED;
-	bool mirrored = private->mirrors && !private->configured && namespace->config.mirror.family;
-	bool tied = private->chosen &&
-		    bgp_dest_table(private->chosen->net)->safi == SAFI_PRIVATE_UNICAST &&
-		    lp_unicast_number(private->chosen->net);
+	bool own = usable && priv->source == LP_CONFIGURED;
+	bool mirrored = priv->mirrors && !priv->configured && namespace->config.mirror.family;
+	bool tied = priv->chosen &&
+		    bgp_dest_table(priv->chosen->net)->safi == SAFI_PRIVATE_UNICAST &&
+		    lp_unicast_number(priv->chosen->net);
 
 	if (bgp && namespace->config.has_rd && (own || mirrored || tied))
-		originate(bgp, private, SAFI_PRIVATE_VPN);
+		originate(bgp, priv, SAFI_PRIVATE_VPN);
 	else
-		lp_retract(&private->exported);
+		lp_retract(&priv->exported);
 
 	if (bgp && namespace->has_unicast_neighbor && usable && !tied &&
-	    private->source != LP_ADVERTISED)
-		originate(bgp, private, SAFI_PRIVATE_UNICAST);
+	    priv->source != LP_ADVERTISED)
+		originate(bgp, priv, SAFI_PRIVATE_UNICAST);
 	else
-		lp_retract(&private->offered);
+		lp_retract(&priv->offered);
 }

@@ -8,7 +8,7 @@
 
 #include "bgpd_ext/namespace/label.h"
 
-void lp_export_update(struct lp_private *private, bool usable);
+void lp_export_update(struct lp_private *priv, bool usable);
 
 /* The namespace that has exported the path to "mpls vpn", or NULL. */
 struct lp_namespace *lp_exporter_of(const struct bgp_path_info *path);

@@ -82,7 +82,7 @@ static const char *choose_labels(struct update_subgroup *subgroup, struct bgp_pa
 	bool by_policy = CHECK_FLAG(attr->rmap_change_flags, LP_NEXT_HOP_FROM_POLICY);
 	const struct lp_import *import =
 		path->sub_type == BGP_ROUTE_NORMAL ? lp_imports_of(path) : NULL;
-	struct lp_namespace *namespace = import ? import->private->namespace : lp_exporter_of(path);
+	struct lp_namespace *namespace = import ? import->priv->namespace : lp_exporter_of(path);
 	struct ipaddr address, context;
 
 	if (lp_is_echo(subgroup, path))

@@ -31,24 +31,23 @@ static struct retained_head retained = INIT_DLIST(retained);
 static struct lp_private *admit(struct lp_namespace *namespace, uint32_t label,
 				const struct lp_namespace *guard)
 {
-	struct lp_private *private = lp_private_get(namespace, label);
+	struct lp_private *priv = lp_private_get(namespace, label);
 
-	if (!private->grants++ ||
-	    (guard && (!private->guards || private->guarded_by != guard->number)))
-		lp_private_mark(private);
+	if (!priv->grants++ || (guard && (!priv->guards || priv->guarded_by != guard->number)))
+		lp_private_mark(priv);
 	if (guard) {
-		private->guards++;
-		private->guarded_by = guard->number;
+		priv->guards++;
+		priv->guarded_by = guard->number;
 	}
-	return private;
+	return priv;
 }
 
-static void revoke_label(struct lp_private *private, bool guarded)
+static void revoke_label(struct lp_private *priv, bool guarded)
 {
-	private->grants--;
-	private->guards -= guarded;
-	if (!private->grants || (guarded && !private->guards))
-		lp_private_mark(private);
+	priv->grants--;
+	priv->guards -= guarded;
+	if (!priv->grants || (guarded && !priv->guards))
+		lp_private_mark(priv);
 }
 
 static struct lp_namespace *guard_of(struct update_subgroup *subgroup,

@@ -67,12 +67,12 @@ static void remove_imports(struct lp_import *import)
 		lp_imported_paths_del(&paths, import);
 
 	while (import) {
-		struct lp_import **place = &import->private->imports, *sibling = import->sibling;
+		struct lp_import **place = &import->priv->imports, *sibling = import->sibling;
 
 		while (*place != import)
 			place = &(*place)->next;
 		*place = import->next;
-		lp_private_mark(import->private);
+		lp_private_mark(import->priv);
 		XFREE(MTYPE_LP_IMPORT, import);
 		import = sibling;
 	}
@@ -82,12 +82,12 @@ static void add_import(struct bgp_path_info *path, struct lp_namespace *namespac
 		       struct lp_import **first)
 {
 	uint32_t label = MPLS_PREFIX_LABEL(bgp_dest_get_prefix(path->net));
-	struct lp_private *private = lp_private_get(namespace, label);
+	struct lp_private *priv = lp_private_get(namespace, label);
 	static struct lp_ratelimit limit;
 	struct lp_import *import;
 	unsigned int count = 0;
 
-	for (import = private->imports; import; import = import->next)
+	for (import = priv->imports; import; import = import->next)
 		count++;
 	if (count == MAX_IMPORTS) {
 		if (lp_ratelimit_pass(&limit))
@@ -100,10 +100,10 @@ static void add_import(struct bgp_path_info *path, struct lp_namespace *namespac
 
 	import = XMALLOC(MTYPE_LP_IMPORT, sizeof(*import));
 	*import = (struct lp_import){
-		.path = path, .private = private, .next = private->imports, .sibling = *first
+		.path = path, .priv = priv, .next = priv->imports, .sibling = *first
 	};
-	*first = private->imports = import;
-	lp_private_mark(private);
+	*first = priv->imports = import;
+	lp_private_mark(priv);
 }
 
 static int by_number(const void *a, const void *b)
@@ -146,9 +146,9 @@ static bool are_same(const struct lp_import *import, struct lp_namespace **names
 {
 	unsigned int left = darr_len(namespaces);
 
-	for (; import && left && import->private->namespace == namespaces[left - 1];
+	for (; import && left && import->priv->namespace == namespaces[left - 1];
 	     import = import->sibling)
-		while (left && import->private->namespace == namespaces[left - 1])
+		while (left && import->priv->namespace == namespaces[left - 1])
 			left--;
 	return !import && !left;
 }
@@ -164,7 +164,7 @@ static bool follow(struct bgp_path_info *path)
 		remove_imports(first);
 		first = NULL;
 		darr_foreach_p (namespaces, each)
-			if (!first || first->private->namespace != *each)
+			if (!first || first->priv->namespace != *each)
 				add_import(path, *each, &first);
 		if (first)
 			lp_imported_paths_add(&paths, first);
@@ -184,7 +184,7 @@ static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path; path = path->next)
 		if (!follow(path))
 			for (const struct lp_import *each = find(path); each; each = each->sibling)
-				lp_private_mark(each->private);
+				lp_private_mark(each->priv);
 	return 0;
 }
 

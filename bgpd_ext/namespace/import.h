@@ -11,7 +11,7 @@ struct lp_import {
 	/* Only the first of a path is in the table. */
 	struct lp_imported_paths_item item;
 	struct bgp_path_info *path;
-	struct lp_private *private;
+	struct lp_private *priv;
 	/* Of the same label, and of the same path. */
 	struct lp_import *next, *sibling;
 };

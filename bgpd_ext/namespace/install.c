@@ -47,17 +47,17 @@ static void append(const void *octets, size_t size)
 	batch_size += size;
 }
 
-void lp_install_label(struct lp_private *private, const struct lp_hops *hops)
+void lp_install_label(struct lp_private *priv, const struct lp_hops *hops)
 {
-	struct lp_private_label label = { private->namespace->number, private->label, hops->count };
+	struct lp_private_label label = { priv->namespace->number, priv->label, hops->count };
 	static struct lp_ratelimit limit;
 
 	if (!hops->count || !lp_zebra_has_module())
-	private->state = LP_UNCONFIRMED;
+		priv->state = LP_UNCONFIRMED;
 	if (hops->count && !lp_zebra_has_module() && lp_ratelimit_pass(&limit))
 		flog_warn(EC_LP_NAMESPACE, "Label %u of namespace %s needs zebra -M labelplane",
-			  private->label, private->namespace->name);
-	if (!hops->count && !private->sent)
+			  priv->label, priv->namespace->name);
+	if (!hops->count && !priv->sent)
 		return;
 
 	if (batch_size + sizeof(label) + hops->count * sizeof(struct lp_private_hop) >
@@ -71,10 +71,10 @@ void lp_install_label(struct lp_private *private, const struct lp_hops *hops)
 		append(&hop, offsetof(struct lp_private_hop, labels));
 		append(from->stack.label, hop.depth * sizeof(hop.labels[0]));
 	}
-	private->sent = hops->count;
+	priv->sent = hops->count;
 }
 
-const char *lp_why_not_installed(const struct lp_private *private)
+const char *lp_why_not_installed(const struct lp_private *priv)
 {
 	static const char *const reasons[] = {
 		[LP_UNCONFIRMED] = "zebra has not answered yet",
@@ -85,10 +85,10 @@ const char *lp_why_not_installed(const struct lp_private *private)
 
 	if (!lp_zebra_has_module())
 		return "it needs zebra -M labelplane";
-	if (private->sent)
-		return reasons[private->state];
+	if (priv->sent)
+		return reasons[priv->state];
 
-	lp_private_hops(private, &hops);
+	lp_private_hops(priv, &hops);
 	return hops.problem ?: reasons[LP_UNCONFIRMED];
 }
 
@@ -98,13 +98,13 @@ static void take_answers(struct stream *s)
 
 	while (STREAM_READABLE(s) >= sizeof(status)) {
 		struct lp_namespace *namespace;
-		struct lp_private *private;
+		struct lp_private *priv;
 
 		stream_get(&status, s, sizeof(status));
 		namespace = lp_namespace_of_number(status.namespace);
-		private = namespace ? lp_private_find(namespace, status.label) : NULL;
-		if (private && private->sent)
-		private->state = MIN(status.state, LP_REFUSED);
+		priv = namespace ? lp_private_find(namespace, status.label) : NULL;
+		if (priv && priv->sent)
+			priv->state = MIN(status.state, LP_REFUSED);
 		any_refused |= status.state != LP_INSTALLED;
 	}
 }
@@ -112,13 +112,13 @@ static void take_answers(struct stream *s)
 static void retry(void)
 {
 	struct lp_namespace *namespace;
-	struct lp_private *private;
+	struct lp_private *priv;
 
 	any_refused = false;
 	frr_each (lp_namespaces, &lp_namespaces, namespace)
-		frr_each (lp_privates, &namespace->labels, private)
-			if (private->state > LP_INSTALLED)
-				lp_private_mark(private);
+		frr_each (lp_privates, &namespace->labels, priv)
+			if (priv->state > LP_INSTALLED)
+				lp_private_mark(priv);
 }
 
 static int on_message(uint32_t type, struct stream *s)

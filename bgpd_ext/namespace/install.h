@@ -8,11 +8,11 @@
 void lp_install_namespace(const struct lp_namespace *namespace);
 
 /* Without hops it is removed. Labels wait for a full message, or for the flush. */
-void lp_install_label(struct lp_private *private, const struct lp_hops *hops);
+void lp_install_label(struct lp_private *priv, const struct lp_hops *hops);
 void lp_install_flush(void);
 
 /* NULL if it is installed. */
-const char *lp_why_not_installed(const struct lp_private *private);
+const char *lp_why_not_installed(const struct lp_private *priv);
 
 void lp_install_init(void);
 

@@ -19,7 +19,7 @@ PREDECL_RBTREE_UNIQ(configureds);
 
 struct lp_configured {
 	struct configureds_item item;
-	struct lp_private *private;
+	struct lp_private *priv;
 	struct lp_meaning meaning;
 	/* That of its set, held. NULL without a set or an instance. */
 	struct bgp_nexthop_cache *endpoint;
@@ -29,7 +29,7 @@ struct lp_configured {
 static int configured_cmp(const struct lp_configured *a, const struct lp_configured *b)
 {
 	return numcmp((uintptr_t)a->endpoint, (uintptr_t)b->endpoint)
-		       ?: numcmp((uintptr_t)a->private, (uintptr_t)b->private);
+		       ?: numcmp((uintptr_t)a->priv, (uintptr_t)b->priv);
 }
 
 DECLARE_RBTREE_UNIQ(configureds, struct lp_configured, item, configured_cmp);
@@ -39,15 +39,15 @@ static struct configureds_head configureds = INIT_RBTREE_UNIQ(configureds);
 static struct lp_unsettled_head unsettled = INIT_DLIST(unsettled);
 static struct event *worker;
 
-static enum lp_private_source source_of(const struct lp_private *private)
+static enum lp_private_source source_of(const struct lp_private *priv)
 {
-	if (private->configured)
+	if (priv->configured)
 		return LP_CONFIGURED;
-	if (private->grants)
+	if (priv->grants)
 		return LP_ADVERTISED;
-	if (private->mirrors)
+	if (priv->mirrors)
 		return LP_MIRRORED;
-	return private->imports ? LP_IMPORTED : LP_NO_SOURCE;
+	return priv->imports ? LP_IMPORTED : LP_NO_SOURCE;
 }
 
 static void to_endpoint(struct lp_hops *hops, const struct bgp_nexthop_cache *endpoint,
@@ -61,15 +61,15 @@ static void to_endpoint(struct lp_hops *hops, const struct bgp_nexthop_cache *en
 	lp_legs_resolve(&legs, LP_FOR_LABEL, hops);
 }
 
-static void as_configured(const struct lp_private *private, struct lp_hops *hops)
+static void as_configured(const struct lp_private *priv, struct lp_hops *hops)
 {
-	const struct lp_configured *configured = private->configured;
+	const struct lp_configured *configured = priv->configured;
 	const struct lp_set *set = lp_set_of(configured->endpoint);
 
 	if (configured->meaning.crosses)
 		lp_hops_look_up(hops, LP_ENTER, configured->meaning.into);
 	else if (set)
-		to_endpoint(hops, configured->endpoint, private->label);
+		to_endpoint(hops, configured->endpoint, priv->label);
 	else if (configured->meaning.multi)
 		hops->problem = "there is no \"router bgp\" to resolve it";
 	else
@@ -79,12 +79,12 @@ static void as_configured(const struct lp_private *private, struct lp_hops *hops
 		hops->problem = set->members[0].problem;
 }
 
-static void as_advertised(const struct lp_private *private, struct lp_hops *hops)
+static void as_advertised(const struct lp_private *priv, struct lp_hops *hops)
 {
-	if (private->label < LP_LABEL_UNRESERVED)
+	if (priv->label < LP_LABEL_UNRESERVED)
 		lp_hops_look_up(hops, LP_NO_CROSSING, 0);
-	else if (private->guards)
-		lp_hops_look_up(hops, LP_GUARD, private->guarded_by);
+	else if (priv->guards)
+		lp_hops_look_up(hops, LP_GUARD, priv->guarded_by);
 	else
 		lp_hops_look_up(hops, LP_ALIAS, 0);
 }
@@ -96,16 +96,15 @@ static bool mirrors_us(const struct lp_namespace *namespace)
 	return address->family && if_address_is_local(&address->u, address->family, VRF_DEFAULT);
 }
 
-static void as_mirrored(const struct lp_private *private, struct lp_hops *hops)
+static void as_mirrored(const struct lp_private *priv, struct lp_hops *hops)
 {
-	if (mirrors_us(private->namespace))
+	if (mirrors_us(priv->namespace))
 		lp_hops_look_up(hops, LP_ALIAS, 0);
 	else
-		to_endpoint(hops, private->namespace->mirrored, private->label);
+		to_endpoint(hops, priv->namespace->mirrored, priv->label);
 }
 
-static void along(const struct lp_private *private, struct bgp_path_info *path,
-		  struct lp_hops *hops)
+static void along(const struct lp_private *priv, struct bgp_path_info *path, struct lp_hops *hops)
 {
 	const struct lp_namespace *exporter = lp_exporter_of(path);
 	struct lp_legs legs;
@@ -123,106 +122,105 @@ static void along(const struct lp_private *private, struct bgp_path_info *path,
 
 	/* A controller's "Forward to RD:CPNH" reaches that very router too. */
 	if (hops->count && hops->hop[0].cookie.crossing == LP_ALIAS &&
-	    hops->hop[0].cookie.gate == private->namespace->number) {
+	    hops->hop[0].cookie.gate == priv->namespace->number) {
 		hops->count = 0;
 		hops->problem = "it leads back into this namespace";
 	}
 }
 
 /* The best of all RDs that has hops. To bgpd each is valid, so that it is reflected. */
-static struct bgp_path_info *as_imported(const struct lp_private *private, struct lp_hops *hops)
+static struct bgp_path_info *as_imported(const struct lp_private *priv, struct lp_hops *hops)
 {
 	struct bgp_path_info *best = NULL;
 	bool hops_are_bests = false;
 
-	for (const struct lp_import *each = private->imports; each; each = each->next) {
+	for (const struct lp_import *each = priv->imports; each; each = each->next) {
 		if (!lp_path_beats(each->path, best))
 			continue;
 
-		along(private, each->path, hops);
+		along(priv, each->path, hops);
 		hops_are_bests = hops->count;
 		best = hops->count ? each->path : best;
 	}
 	if (best && !hops_are_bests)
-		along(private, best, hops);
+		along(priv, best, hops);
 	return best;
 }
 
-struct bgp_path_info *lp_private_hops(const struct lp_private *private, struct lp_hops *hops)
+struct bgp_path_info *lp_private_hops(const struct lp_private *priv, struct lp_hops *hops)
 {
-	enum lp_private_source source =
-		private->namespace->gone ? LP_NO_SOURCE : source_of(private);
+	enum lp_private_source source = priv->namespace->gone ? LP_NO_SOURCE : source_of(priv);
 
 	lp_hops_init(hops);
 	if (source == LP_CONFIGURED)
-		as_configured(private, hops);
+		as_configured(priv, hops);
 	else if (source == LP_ADVERTISED)
-		as_advertised(private, hops);
+		as_advertised(priv, hops);
 	else if (source == LP_MIRRORED)
-		as_mirrored(private, hops);
-	return source == LP_IMPORTED ? as_imported(private, hops) : NULL;
+		as_mirrored(priv, hops);
+	return source == LP_IMPORTED ? as_imported(priv, hops) : NULL;
 }
 
-static void advertise_again(const struct lp_private *private)
+static void advertise_again(const struct lp_private *priv)
 {
-	for (const struct lp_import *each = private->imports; each; each = each->next)
+	for (const struct lp_import *each = priv->imports; each; each = each->next)
 		lp_advertise_again(each->path->net);
-	if (private->exported)
-		lp_advertise_again(private->exported->net);
+	if (priv->exported)
+		lp_advertise_again(priv->exported->net);
 }
 
-static void private_free(struct lp_private *private)
+static void private_free(struct lp_private *priv)
 {
-	struct lp_namespace *namespace = private->namespace;
+	struct lp_namespace *namespace = priv->namespace;
 
-	lp_privates_del(&namespace->labels, private);
-	XFREE(MTYPE_LP_PRIVATE, private);
+	lp_privates_del(&namespace->labels, priv);
+	XFREE(MTYPE_LP_PRIVATE, priv);
 	lp_namespace_free_if_done(namespace);
 }
 
-static void settle(struct lp_private *private)
+static void settle(struct lp_private *priv)
 {
 	struct lp_hops hops;
 
-	private->source = source_of(private);
-	private->chosen = lp_private_hops(private, &hops);
-	lp_install_label(private, &hops);
-	lp_export_update(private, hops.count);
-	if (private->relabeled)
-		advertise_again(private);
-	private->relabeled = false;
-	if (private->source == LP_NO_SOURCE)
-		private_free(private);
+	priv->source = source_of(priv);
+	priv->chosen = lp_private_hops(priv, &hops);
+	lp_install_label(priv, &hops);
+	lp_export_update(priv, hops.count);
+	if (priv->relabeled)
+		advertise_again(priv);
+	priv->relabeled = false;
+	if (priv->source == LP_NO_SOURCE)
+		private_free(priv);
 }
 
 static void work(struct event *event)
 {
-	struct lp_private *private;
+	struct lp_private *priv;
 
-	while (!event_should_yield(event) && (private = lp_unsettled_pop(&unsettled)))
-		settle(private);
+	while (!event_should_yield(event) && (priv = lp_unsettled_pop(&unsettled)))
+		settle(priv);
 	lp_install_flush();
 	if (lp_unsettled_count(&unsettled))
 		event_add_event(bm->master, work, NULL, 0, &worker);
 }
 
-void lp_private_mark(struct lp_private *private)
+void lp_private_mark(struct lp_private *priv)
 {
-	if (lp_unsettled_anywhere(private))
+	if (lp_unsettled_anywhere(priv))
 		return;
 
-	lp_unsettled_add_tail(&unsettled, private);
+	lp_unsettled_add_tail(&unsettled, priv);
 	if (!worker && !bm->terminating)
 		event_add_event(bm->master, work, NULL, 0, &worker);
 }
 
 void lp_privates_mark_all(struct lp_namespace *namespace)
 {
-	struct lp_private *private;
+	struct lp_private *priv;
 
-	frr_each (lp_privates, &namespace->labels, private) {
-		private->relabeled = true;
-		lp_private_mark(private);
+	frr_each (lp_privates, &namespace->labels, priv) {
+		priv->relabeled = true;
+		lp_private_mark(priv);
 	}
 }
 
@@ -233,17 +231,17 @@ struct lp_private *lp_private_find(struct lp_namespace *namespace, uint32_t labe
 
 struct lp_private *lp_private_get(struct lp_namespace *namespace, uint32_t label)
 {
-	struct lp_private *private = lp_private_find(namespace, label);
+	struct lp_private *priv = lp_private_find(namespace, label);
 
-	if (!private) {
-		private = XCALLOC(MTYPE_LP_PRIVATE, sizeof(*private));
-		private->namespace = namespace;
-		private->label = label;
-		private->source = LP_NO_SOURCE;
-		lp_privates_add(&namespace->labels, private);
-		lp_private_mark(private);
+	if (!priv) {
+		priv = XCALLOC(MTYPE_LP_PRIVATE, sizeof(*priv));
+		priv->namespace = namespace;
+		priv->label = label;
+		priv->source = LP_NO_SOURCE;
+		lp_privates_add(&namespace->labels, priv);
+		lp_private_mark(priv);
 	}
-	return private;
+	return priv;
 }
 
 static void unconfigure(struct lp_configured *configured)
@@ -252,8 +250,8 @@ static void unconfigure(struct lp_configured *configured)
 	if (configured->endpoint)
 		bgp_nexthop_release(configured->endpoint);
 	lp_multi_put(configured->meaning.multi);
-	configured->private->configured = NULL;
-	lp_private_mark(configured->private);
+	configured->priv->configured = NULL;
+	lp_private_mark(configured->priv);
 	XFREE(MTYPE_LP_CONFIGURED, configured);
 }
 
@@ -263,7 +261,7 @@ static struct bgp_nexthop_cache *hold_set(struct lp_multi *multi)
 				  lp_transport_instance(),
 				  { { AF_INET, IPV4_MAX_BITLEN }, .kind = LP_ENDPOINT_CONTEXT },
 				  .colored = true,
-				  .private = true };
+				  .is_private = true };
 	struct bgp_nexthop_cache *cache = multi && key.bgp ? lp_set_get(&key)->base.cache : NULL;
 
 	if (cache)
@@ -273,8 +271,8 @@ static struct bgp_nexthop_cache *hold_set(struct lp_multi *multi)
 
 void lp_private_configure(struct lp_namespace *namespace, uint32_t label, struct lp_meaning meaning)
 {
-	struct lp_private *private = lp_private_get(namespace, label);
-	struct lp_configured *configured = private->configured;
+	struct lp_private *priv = lp_private_get(namespace, label);
+	struct lp_configured *configured = priv->configured;
 	struct bgp_nexthop_cache *endpoint = hold_set(meaning.multi);
 
 	if (configured && configured->endpoint == endpoint &&
@@ -290,12 +288,11 @@ void lp_private_configure(struct lp_namespace *namespace, uint32_t label, struct
 
 	if (configured)
 		unconfigure(configured);
-	private->configured = configured = XMALLOC(MTYPE_LP_CONFIGURED, sizeof(*configured));
-	*configured = (struct lp_configured){ .private = private,
-					      .meaning = meaning,
-					      .endpoint = endpoint };
+	priv->configured = configured = XMALLOC(MTYPE_LP_CONFIGURED, sizeof(*configured));
+	*configured =
+		(struct lp_configured){ .priv = priv, .meaning = meaning, .endpoint = endpoint };
 	configureds_add(&configureds, configured);
-	lp_private_mark(private);
+	lp_private_mark(priv);
 }
 
 void lp_privates_sweep(void)
@@ -315,16 +312,16 @@ static int on_next_hop_changed(struct bgp_nexthop_cache *cache)
 	for (struct lp_configured *each = configureds_find_gteq(
 		     &configureds, &(struct lp_configured){ .endpoint = cache });
 	     each && each->endpoint == cache; each = configureds_next(&configureds, each))
-		lp_private_mark(each->private);
+		lp_private_mark(each->priv);
 	return 0;
 }
 
 void lp_privates_forget_paths(void)
 {
-	struct lp_private *private;
+	struct lp_private *priv;
 
-	frr_each (lp_unsettled, &unsettled, private)
-	private->chosen = private->exported = private->offered = NULL;
+	frr_each (lp_unsettled, &unsettled, priv)
+		priv->chosen = priv->exported = priv->offered = NULL;
 	/* Their sets go too. */
 	while (configureds_count(&configureds))
 		unconfigure(configureds_first(&configureds));
@@ -333,11 +330,11 @@ void lp_privates_forget_paths(void)
 /* By now all sources have gone. */
 static int on_exit_now(void)
 {
-	struct lp_private *private;
+	struct lp_private *priv;
 
 	event_cancel(&worker);
-	while ((private = lp_unsettled_pop(&unsettled)))
-		private_free(private);
+	while ((priv = lp_unsettled_pop(&unsettled)))
+		private_free(priv);
 	return 0;
 }
 

@@ -65,7 +65,7 @@ struct lp_private *lp_private_find(struct lp_namespace *namespace, uint32_t labe
 /* Finds or makes one. A new one is marked. */
 struct lp_private *lp_private_get(struct lp_namespace *namespace, uint32_t label);
 /* Has it settled, soon. It goes if it has no source by then. */
-void lp_private_mark(struct lp_private *private);
+void lp_private_mark(struct lp_private *priv);
 /* The same for all, which are also advertised again. */
 void lp_privates_mark_all(struct lp_namespace *namespace);
 
@@ -79,7 +79,7 @@ void lp_privates_sweep(void);
 void lp_privates_forget_paths(void);
 
 /* Returns the imported path that they come from, if any. */
-struct bgp_path_info *lp_private_hops(const struct lp_private *private, struct lp_hops *hops);
+struct bgp_path_info *lp_private_hops(const struct lp_private *priv, struct lp_hops *hops);
 
 void lp_privates_hooks_init(void);
 

@@ -16,7 +16,7 @@ PREDECL_HASH(mirrors);
 struct mirror {
 	struct mirrors_item item;
 	const struct bgp_path_info *path;
-	struct lp_private *private;
+	struct lp_private *priv;
 };
 
 static int mirror_cmp(const struct mirror *a, const struct mirror *b)
@@ -44,8 +44,8 @@ static void mirror_free(struct mirror *mirror)
 	if (!mirror)
 		return;
 
-	if (!--mirror->private->mirrors)
-		lp_private_mark(mirror->private);
+	if (!--mirror->priv->mirrors)
+		lp_private_mark(mirror->priv);
 	mirrors_del(&mirrors, mirror);
 	XFREE(MTYPE_LP_MIRROR, mirror);
 }
@@ -85,21 +85,21 @@ static void follow(struct bgp_dest *dest)
 {
 	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
 	     path = path->next) {
-		struct lp_private *private = wanted_for(path);
+		struct lp_private *priv = wanted_for(path);
 		struct mirror *mirror = find(path);
 
-		if (mirror && mirror->private == private)
+		if (mirror && mirror->priv == priv)
 			continue;
 
 		mirror_free(mirror);
-		if (!private)
+		if (!priv)
 			continue;
 
 		mirror = XMALLOC(MTYPE_LP_MIRROR, sizeof(*mirror));
-		*mirror = (struct mirror){ .path = path, .private = private };
+		*mirror = (struct mirror){ .path = path, .priv = priv };
 		mirrors_add(&mirrors, mirror);
-		if (!private->mirrors++)
-			lp_private_mark(private);
+		if (!priv->mirrors++)
+			lp_private_mark(priv);
 	}
 }
 

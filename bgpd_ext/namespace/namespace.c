@@ -39,7 +39,7 @@ struct lp_namespace *lp_namespace_new(const char *name)
 	last_number = last_number ?: frr_weak_random() % (1 << (LP_GATE_BITS - 1));
 	namespace->number = ++last_number;
 	strlcpy(namespace->name, name, sizeof(namespace->name));
-	for (uint8_t i = 0; i < array_size(namespace->context); i++)
+	for (size_t i = 0; i < array_size(namespace->context); i++)
 		lp_lsp_init(
 			&namespace->context[i],
 			lp_identify(lp_identify_text(LP_IDENTITY_NAMESPACE, name), &i, sizeof(i)));

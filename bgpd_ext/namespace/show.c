@@ -29,24 +29,24 @@ static void show_state(struct vty *vty, json_object *json, const char *problem)
 		json_object_string_add(json, "reason", problem);
 }
 
-static void show_label(struct vty *vty, json_object *labels, const struct lp_private *private)
+static void show_label(struct vty *vty, json_object *labels, const struct lp_private *priv)
 {
 	json_object *json = labels ? json_object_new_object() : NULL;
-	uint32_t routes = private->source == LP_ADVERTISED ? private->grants : private->mirrors;
+	uint32_t routes = priv->source == LP_ADVERTISED ? priv->grants : priv->mirrors;
 
-	for (const struct lp_import *each = private->imports;
-	     each && private->source == LP_IMPORTED; each = each->next)
+	for (const struct lp_import *each = priv->imports; each && priv->source == LP_IMPORTED;
+	     each = each->next)
 		routes++;
 
 	if (json) {
-		json_object_string_add(json, "source", source_names[private->source]);
+		json_object_string_add(json, "source", source_names[priv->source]);
 		json_object_int_add(json, "routes", routes);
-		json_object_object_addf(labels, json, "%u", private->label);
+		json_object_object_addf(labels, json, "%u", priv->label);
 	} else {
-		vty_out(vty, "  Label %u, %s, %u routes: ", private->label,
-			source_names[private->source], routes);
+		vty_out(vty, "  Label %u, %s, %u routes: ", priv->label, source_names[priv->source],
+			routes);
 	}
-	show_state(vty, json, lp_why_not_installed(private));
+	show_state(vty, json, lp_why_not_installed(priv));
 }
 
 static void show_fact(struct vty *vty, json_object *json, const char *title, const char *key,
@@ -108,7 +108,7 @@ static void show_namespace(struct vty *vty, json_object *json, const struct lp_n
 {
 	const struct lp_lsp *context = &namespace->context[0];
 	size_t installed = 0, count = lp_privates_count(&namespace->labels);
-	const struct lp_private *private;
+	const struct lp_private *priv;
 	json_object *labels;
 
 	if (!json)
@@ -116,8 +116,8 @@ static void show_namespace(struct vty *vty, json_object *json, const struct lp_n
 	show_config(vty, json, &namespace->config);
 	show_neighbors(vty, json, namespace);
 
-	frr_each (lp_privates_const, &namespace->labels, private)
-		installed += private->state == LP_INSTALLED;
+	frr_each (lp_privates_const, &namespace->labels, priv)
+		installed += priv->state == LP_INSTALLED;
 	if (json) {
 		json_object_int_add(json, "number", namespace->number);
 		json_object_int_add(json, "installed", installed);
@@ -136,8 +136,8 @@ static void show_namespace(struct vty *vty, json_object *json, const struct lp_n
 		return;
 
 	labels = lp_json_object(json, "labels");
-	frr_each (lp_privates_const, &namespace->labels, private)
-		show_label(vty, labels, private);
+	frr_each (lp_privates_const, &namespace->labels, priv)
+		show_label(vty, labels, priv);
 }
 
 DEFPY(show_bgp_mpls_namespace, show_bgp_mpls_namespace_cmd, "show bgp mpls namespace [NAME$name] [json$json]",
@@ -169,14 +169,14 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	json_object *all = each ? lp_json_object(json, "namespaces") : NULL;
 
 	for (; each; each = each->sibling) {
-		const struct lp_private *private = each->private;
-		bool beaten = private->chosen != path && private->sent;
+		const struct lp_private *priv = each->priv;
+		bool beaten = priv->chosen != path && priv->sent;
 
 		if (!json)
-			vty_out(vty, LP_INDENT "Namespace %s: ", private->namespace->name);
-		show_state(vty, lp_json_object(all, private->namespace->name),
+			vty_out(vty, LP_INDENT "Namespace %s: ", priv->namespace->name);
+		show_state(vty, lp_json_object(all, priv->namespace->name),
 			   beaten ? "the label has its meaning from elsewhere"
-				  : lp_why_not_installed(private));
+				  : lp_why_not_installed(priv));
 	}
 	return 0;
 }

@@ -117,10 +117,9 @@ static struct bgp_path_info *best_way_in(struct bgp_dest *dest, uint32_t color, 
 
 static bool has_wanted_rd(const struct lp_class_route *route, const struct lp_endpoint_key *key)
 {
-	const struct prefix_rd *rd =
-		(const struct prefix_rd *)bgp_dest_get_prefix(route->dest->pdest);
+	const struct bgp_dest *rd = route->dest->pdest;
 
-	return !memcmp(rd->val, key->rd, sizeof(key->rd));
+	return rd && !memcmp(&rd->rn->p.u.val, key->rd, sizeof(key->rd));
 }
 
 static bool over_legs(struct lp_way *way, const struct lp_endpoint *endpoint, struct lp_legs *legs,
