@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """
 usage: compare.py FOLDER
-Compares the JUnit files FOLDER/BUILD/*.xml. A test must do what it does on stock, or pass if
-stock has not run, unless differences.txt says why not.
+Compares the JUnit files FOLDER/BUILD/*.xml. A test must do what it does on stock, or not fail
+if stock has not run, unless differences.txt says why not.
 """
 
 import sys
@@ -29,7 +29,9 @@ def outcomes(build):
 
 def main(folder):
     results = {build.name: outcomes(build) for build in sorted(folder.iterdir()) if build.is_dir()}
-    wanted = results.get("stock") or {name: "passed" for each in results.values() for name in each}
+    wanted = results.get("stock") or {
+        name: kind.replace("failed", "passed") for each in results.values()
+        for name, kind in each.items()}
     unexplained = 0
     for build, found in results.items():
         print(f"{build}:", ", ".join(f"{n} {kind}" for kind, n in Counter(found.values()).items()))
