@@ -87,10 +87,54 @@ union lp_cookie {
 	};
 };
 
-/* That next hop has failed. */
+struct lp_sent_hop {
+	union lp_cookie cookie;
+	int32_t ifindex;
+	struct ipaddr gateway;
+	uint32_t depth;
+	/* Only depth of them are sent. */
+	uint32_t labels[MPLS_MAX_LABELS];
+};
+
+static inline bool lp_read_hops(struct stream *s, uint32_t count,
+				struct lp_sent_hop hops[MULTIPATH_NUM])
+{
+	const size_t head = offsetof(struct lp_sent_hop, labels);
+
+	if (count > MULTIPATH_NUM)
+		return false;
+
+	for (struct lp_sent_hop *hop = hops; hop < hops + count; hop++) {
+		if (STREAM_READABLE(s) < head)
+			return false;
+		stream_get(hop, s, head);
+		if (hop->depth > MPLS_MAX_LABELS ||
+		    STREAM_READABLE(s) < hop->depth * sizeof(hop->labels[0]))
+			return false;
+		stream_get(hop->labels, s, hop->depth * sizeof(hop->labels[0]));
+	}
+	return true;
+}
+
+/* The way to that next hop is now the hops that follow. With none, it has failed. */
 struct lp_gate_closed {
 	uint32_t gate;
+	/* The same for the gates that it has replaced, whose legs may still be there. */
+	uint32_t detour;
+	/* How many labels of each leg are those of the old way. */
+	uint32_t outer;
+	uint32_t count;
 };
+
+static inline bool lp_read_gate_closed(struct stream *s, struct lp_gate_closed *gate,
+				       struct lp_sent_hop hops[MULTIPATH_NUM])
+{
+	if (STREAM_READABLE(s) < sizeof(*gate))
+		return false;
+
+	stream_get(gate, s, sizeof(*gate));
+	return gate->outer <= MPLS_MAX_LABELS && lp_read_hops(s, gate->count, hops);
+}
 
 /* The data plane took, refused or removed one of BGP's local labels; or, as a foreign
  * label, another protocol has an LSP in the SRGB, or has none any more. */
@@ -180,37 +224,14 @@ struct lp_private_label {
 	uint32_t namespace, label, count;
 };
 
-struct lp_private_hop {
-	union lp_cookie cookie;
-	int32_t ifindex;
-	struct ipaddr gateway;
-	uint32_t depth;
-	/* Only depth of them are sent. */
-	uint32_t labels[MPLS_MAX_LABELS];
-};
-
 static inline bool lp_read_private_label(struct stream *s, struct lp_private_label *label,
-					 struct lp_private_hop hops[MULTIPATH_NUM])
+					 struct lp_sent_hop hops[MULTIPATH_NUM])
 {
-	const size_t head = offsetof(struct lp_private_hop, labels);
-
 	if (STREAM_READABLE(s) < sizeof(*label))
 		return false;
 
 	stream_get(label, s, sizeof(*label));
-	if (label->count > MULTIPATH_NUM || label->label > MPLS_LABEL_MAX)
-		return false;
-
-	for (struct lp_private_hop *hop = hops; hop < hops + label->count; hop++) {
-		if (STREAM_READABLE(s) < head)
-			return false;
-		stream_get(hop, s, head);
-		if (hop->depth > MPLS_MAX_LABELS ||
-		    STREAM_READABLE(s) < hop->depth * sizeof(hop->labels[0]))
-			return false;
-		stream_get(hop->labels, s, hop->depth * sizeof(hop->labels[0]));
-	}
-	return true;
+	return label->label <= MPLS_LABEL_MAX && lp_read_hops(s, label->count, hops);
 }
 
 enum lp_private_state {

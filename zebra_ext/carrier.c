@@ -29,8 +29,8 @@ static void on_link(const struct nlmsghdr *message)
 
 	if (message->nlmsg_type == RTM_DELLINK || link->ifi_flags & IFF_RUNNING)
 		open_gates(gate);
-	else if (!bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate, &(uint8_t){ 1 },
-				      BPF_NOEXIST))
+	else if (!bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate,
+				      &(struct lp_gate_value){}, BPF_NOEXIST))
 		*darr_append(closed) = gate;
 }
 

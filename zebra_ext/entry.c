@@ -276,4 +276,6 @@ void lp_entries_finish(void)
 
 	while ((entry = lp_entries_pop(&entries)))
 		entry_free(entry);
+	/* The detours that those have let go of. */
+	lp_retire_finish();
 }

@@ -4,16 +4,19 @@
 #include <bpf/bpf.h>
 
 #include "zebra_ext/bgpd.h"
+#include "zebra_ext/entry.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, GATE, "Labelplane gate");
 
 PREDECL_RBTREE_UNIQ(gates);
 
+/* A detour has one too, which the gates that lead into it hold. */
 struct gate {
 	struct gates_item item;
 	uint32_t id;
 	unsigned int references;
-	bool closed;
+	/* Not 0 once it is closed. */
+	uint32_t detour;
 };
 
 static int gate_cmp(const struct gate *a, const struct gate *b)
@@ -24,6 +27,7 @@ static int gate_cmp(const struct gate *a, const struct gate *b)
 DECLARE_RBTREE_UNIQ(gates, struct gate, item, gate_cmp);
 
 static struct gates_head gates = INIT_RBTREE_UNIQ(gates);
+static size_t detours;
 
 static struct gate *find(uint32_t id)
 {
@@ -45,45 +49,82 @@ void lp_gate_hold(uint32_t id)
 	gate->references++;
 }
 
+static struct lp_entry_key key_of(uint32_t detour)
+{
+	return (struct lp_entry_key){ LP_SPACE_DETOUR, detour };
+}
+
+static void set_detour(uint32_t id, const struct lp_sent_hop *hops, uint32_t count)
+{
+	struct lp_plan plan;
+
+	lp_plan_hops(&plan, hops, count);
+	detours -= !!lp_entry_find(key_of(id));
+	if (lp_entry_set(key_of(id), &plan))
+		lp_entry_delete(key_of(id));
+	else
+		detours++;
+}
+
 void lp_gate_release(uint32_t id)
 {
-	struct gate *gate = find(id);
+	struct gate *gate;
 
-	if (!gate || --gate->references)
-		return;
-
-	if (gate->closed)
-		bpf_map_delete_elem(lp_dataplane.map.closed_gates, &id);
-	gates_del(&gates, gate);
-	XFREE(MTYPE_GATE, gate);
+	while ((gate = find(id)) && !--gate->references) {
+		if (gate->detour)
+			bpf_map_delete_elem(lp_dataplane.map.closed_gates, &id);
+		else
+			set_detour(id, NULL, 0);
+		id = gate->detour;
+		gates_del(&gates, gate);
+		XFREE(MTYPE_GATE, gate);
+	}
 }
 
 bool lp_gate_is_closed(uint32_t id)
 {
 	const struct gate *gate = find(id);
 
-	return gate && gate->closed;
+	return gate && gate->detour;
 }
 
-static void close_gate(uint32_t id)
+bool lp_gate_has_detour(uint32_t id)
 {
-	struct gate *gate = find(id);
+	return lp_gate_is_closed(id) && lp_entry_find(key_of(find(id)->detour));
+}
 
-	if (gate)
-		gate->closed = !bpf_map_update_elem(lp_dataplane.map.closed_gates, &id,
-						    &(uint8_t){ 1 }, BPF_ANY);
+size_t lp_detour_count(void)
+{
+	return detours;
+}
+
+static void close_gate(const struct lp_gate_closed *message, const struct lp_sent_hop *hops)
+{
+	struct lp_gate_value value = { message->detour, message->outer };
+	struct gate *gate = find(message->gate);
+
+	lp_gate_hold(value.detour);
+	if (gate || find(value.detour)->references > 1)
+		set_detour(value.detour, hops, message->count);
+	if (gate && !gate->detour &&
+	    !bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate->id, &value, BPF_ANY))
+		gate->detour = value.detour;
+	else
+		lp_gate_release(value.detour);
 }
 
 /* In the main thread, so that it overtakes what is queued for the data plane. */
 static int on_message(uint32_t type, struct stream *s)
 {
+	struct lp_sent_hop hops[MULTIPATH_NUM];
 	struct lp_gate_closed message;
 
-	if (type != LP_MESSAGE_GATE_CLOSED || !lp_read_payload(s, &message, sizeof(message)))
+	if (type != LP_MESSAGE_GATE_CLOSED)
 		return 0;
 
-	lp_with_dataplane ()
-		close_gate(message.gate);
+	if (lp_dataplane_loaded() && lp_read_gate_closed(s, &message, hops) && message.detour)
+		lp_with_dataplane ()
+			close_gate(&message, hops);
 	return 1;
 }
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Path MTU discovery inside an LSP (RFC 3032 section 3). A transit router may
- * have no route to the sender, so the ICMP message gets the packet's own labels,
- * follows the LSP to its end, and is routed back from there.
+ * ICMP for a labeled packet that is too big or whose TTL has expired (RFC 3032, RFC 4950).
+ * A transit router may have no route to the sender, so the message gets the packet's
+ * own labels, follows the LSP to its end, and is routed back from there.
  *
  * This runs in the main thread, which knows the router's addresses.
  */

@@ -203,7 +203,7 @@ static bool gate_is_new(const void *key)
 
 static bool is_no_old_private_label(const void *key)
 {
-	return number_in(key) == LP_SPACE_GLOBAL || number_in(key) == LP_SPACE_IMPOSE ||
+	return number_in(key) == LP_SPACE_GLOBAL || number_in(key) >= LP_SPACE_DETOUR ||
 	       entry_is_new(key);
 }
 

@@ -165,6 +165,33 @@ void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_ti
 		insert(plan, &leg);
 }
 
+static void plan_hop(struct lp_plan *plan, const struct lp_sent_hop *hop)
+{
+	union {
+		struct mpls_label_stack stack;
+		uint8_t room[sizeof(struct mpls_label_stack) + sizeof(hop->labels)];
+	} labels = { .stack.num_labels = hop->depth };
+	struct nexthop nexthop = { .type = NEXTHOP_TYPE_IFINDEX,
+				   .ifindex = hop->ifindex,
+				   .nh_label = &labels.stack,
+				   .cookie = hop->cookie.value };
+
+	if (IS_IPADDR_V4(&hop->gateway) || IS_IPADDR_V6(&hop->gateway)) {
+		nexthop.type = IS_IPADDR_V4(&hop->gateway) ? NEXTHOP_TYPE_IPV4_IFINDEX
+							   : NEXTHOP_TYPE_IPV6_IFINDEX;
+		memcpy(&nexthop.gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
+	}
+	memcpy(labels.stack.label, hop->labels, hop->depth * sizeof(hop->labels[0]));
+	lp_plan_add(plan, &nexthop, LP_TIER_PRIMARY, NULL);
+}
+
+void lp_plan_hops(struct lp_plan *plan, const struct lp_sent_hop *hops, uint32_t count)
+{
+	lp_plan_init(plan);
+	for (uint32_t i = 0; i < count; i++)
+		plan_hop(plan, &hops[i]);
+}
+
 const char *lp_plan_error(const struct lp_plan *plan)
 {
 	return plan->count ? NULL : plan->refusal;
@@ -172,6 +199,7 @@ const char *lp_plan_error(const struct lp_plan *plan)
 
 bool lp_leg_is_alive(const struct lp_leg *leg)
 {
-	return !leg->adjacency || (leg->adjacency->value.state == LP_ADJACENCY_UP &&
-				   !lp_gate_is_closed(leg->cookie.gate));
+	if (lp_gate_is_closed(leg->cookie.gate))
+		return lp_gate_has_detour(leg->cookie.gate);
+	return !leg->adjacency || leg->adjacency->value.state == LP_ADJACENCY_UP;
 }

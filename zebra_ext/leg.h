@@ -41,6 +41,9 @@ void lp_plan_init(struct lp_plan *plan);
 void lp_plan_add(struct lp_plan *plan, const struct nexthop *nexthop, enum lp_tier tier,
 		 const struct prefix *route);
 
+/* A whole plan, from a message of bgpd's. */
+void lp_plan_hops(struct lp_plan *plan, const struct lp_sent_hop *hops, uint32_t count);
+
 /* NULL, or why the plan cannot be installed. */
 const char *lp_plan_error(const struct lp_plan *plan);
 

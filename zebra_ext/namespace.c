@@ -122,37 +122,15 @@ static void take_namespace(struct stream *s)
 	lp_space_set_facts(space && space->facts.number ? space : lp_space_get(facts.name), &facts);
 }
 
-static void plan_hop(struct lp_plan *plan, const struct lp_private_hop *hop)
-{
-	union {
-		struct mpls_label_stack stack;
-		uint8_t room[sizeof(struct mpls_label_stack) + sizeof(hop->labels)];
-	} labels = { .stack.num_labels = hop->depth };
-	struct nexthop nexthop = { .type = NEXTHOP_TYPE_IFINDEX,
-				   .ifindex = hop->ifindex,
-				   .nh_label = &labels.stack,
-				   .cookie = hop->cookie.value };
-
-	if (IS_IPADDR_V4(&hop->gateway) || IS_IPADDR_V6(&hop->gateway)) {
-		nexthop.type = IS_IPADDR_V4(&hop->gateway) ? NEXTHOP_TYPE_IPV4_IFINDEX
-							   : NEXTHOP_TYPE_IPV6_IFINDEX;
-		memcpy(&nexthop.gate, &hop->gateway.ip, IPADDRSZ(&hop->gateway));
-	}
-	memcpy(labels.stack.label, hop->labels, hop->depth * sizeof(hop->labels[0]));
-	lp_plan_add(plan, &nexthop, LP_TIER_PRIMARY, NULL);
-}
-
 /* Returns NULL, or why it is not installed. */
 static const char *install(struct lp_space *space, const struct lp_private_label *label,
-			   const struct lp_private_hop *hops)
+			   const struct lp_sent_hop *hops)
 {
 	size_t before = lp_entry_count();
 	struct lp_plan plan;
 	const char *error;
 
-	lp_plan_init(&plan);
-	for (uint32_t i = 0; i < label->count; i++)
-		plan_hop(&plan, &hops[i]);
+	lp_plan_hops(&plan, hops, label->count);
 	error = lp_entry_set((struct lp_entry_key){ space->id, label->label }, &plan);
 	space->labels += lp_entry_count() - before;
 	return error;
@@ -161,7 +139,7 @@ static const char *install(struct lp_space *space, const struct lp_private_label
 static void take_labels(struct stream *s)
 {
 	struct lp_private_status answers[LP_BATCH_SIZE / sizeof(struct lp_private_status)];
-	struct lp_private_hop hops[MULTIPATH_NUM];
+	struct lp_sent_hop hops[MULTIPATH_NUM];
 	struct lp_private_label label;
 	size_t count = 0;
 

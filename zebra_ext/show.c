@@ -7,6 +7,7 @@
 #include "zebra/zebra_mpls.h"
 
 #include "zebra_ext/counter.h"
+#include "zebra_ext/gate.h"
 #include "zebra_ext/grace.h"
 #include "zebra_ext/port.h"
 #include "zebra_ext/route.h"
@@ -49,6 +50,11 @@ static const char *xdp_mode(void)
 	return lp_dataplane.native ? "native" : "generic";
 }
 
+static size_t label_count(void)
+{
+	return lp_entry_count() - lp_imposition_count() - lp_detour_count();
+}
+
 static void show_summary(struct vty *vty)
 {
 	const struct lp_port *port;
@@ -56,9 +62,11 @@ static void show_summary(struct vty *vty)
 	if (lp_dataplane.inherits)
 		vty_out(vty, "Restarting: the last zebra's entries still forward\n");
 	vty_out(vty, "XDP mode:       %s\n", xdp_mode());
-	vty_out(vty, "Labels:         %zu\n", lp_entry_count() - lp_imposition_count());
+	vty_out(vty, "Labels:         %zu\n", label_count());
 	vty_out(vty, "Labeled routes: %zu, sharing %zu impositions\n", lp_route_count(),
 		lp_imposition_count());
+	if (lp_detour_count())
+		vty_out(vty, "Detours:        %zu\n", lp_detour_count());
 	vty_out(vty, "Room for:       %u labels and impositions\n\n", lp_dataplane.max_entries);
 	vty_out(vty, "%-16s %s\n", "Interface", "State");
 	frr_each (lp_ports_const, &lp_ports, port)
@@ -74,9 +82,10 @@ static json_object *summary_json(void)
 	json_object_boolean_add(json, "running", true);
 	json_object_boolean_add(json, "restarting", lp_in_grace());
 	json_object_string_add(json, "xdpMode", xdp_mode());
-	json_object_int_add(json, "labels", lp_entry_count() - lp_imposition_count());
+	json_object_int_add(json, "labels", label_count());
 	json_object_int_add(json, "routes", lp_route_count());
 	json_object_int_add(json, "impositions", lp_imposition_count());
+	json_object_int_add(json, "detours", lp_detour_count());
 	json_object_int_add(json, "maxEntries", lp_dataplane.max_entries);
 	json_object_object_add(json, "interfaces", ports);
 	frr_each (lp_ports_const, &lp_ports, port) {

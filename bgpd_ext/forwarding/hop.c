@@ -19,7 +19,7 @@ void lp_hops_init(struct lp_hops *hops)
 {
 	hops->count = 0;
 	hops->use = LP_FOR_NEXT_HOP;
-	hops->watched = false;
+	hops->watched = hops->gated = false;
 	hops->problem = "the next hop is unreachable";
 }
 
@@ -150,7 +150,8 @@ static void drop_misfits(struct lp_hops *hops)
 	if (hops->use != LP_FOR_IP_ROUTE)
 		return;
 
-	hops->watched &= !any_first(hops, needs_kernel);
+	if (any_first(hops, needs_kernel))
+		hops->watched = hops->gated = false;
 	keep_only(hops, any_first(hops, needs_kernel) ? suits_kernel : suits_data_plane);
 }
 
@@ -194,6 +195,23 @@ struct lp_hop lp_hop_from_zebra(const struct lp_policy_hop *from)
 	hop.stack.depth = MIN(from->depth, LP_STACK_MAX);
 	memcpy(hop.stack.label, from->labels, sizeof(hop.stack.label));
 	return hop;
+}
+
+size_t lp_hops_write(const struct lp_hops *hops, uint8_t *to)
+{
+	size_t total = 0;
+
+	for (const struct lp_hop *from = hops->hop; from < hops->hop + hops->count; from++) {
+		struct lp_sent_hop hop = { from->cookie, from->ifindex, from->gateway,
+					   from->stack.depth };
+		size_t head = offsetof(struct lp_sent_hop, labels);
+		size_t tail = hop.depth * sizeof(hop.labels[0]);
+
+		memcpy(to + total, &hop, head);
+		memcpy(to + total + head, from->stack.label, tail);
+		total += head + tail;
+	}
+	return total;
 }
 
 /* An empty stack becomes one implicit null, which is how zebra spells a pop. */

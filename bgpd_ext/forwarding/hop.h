@@ -39,6 +39,8 @@ struct lp_hops {
 	const char *problem;
 	/* The data plane is to choose among them by itself, from their cookies. */
 	bool watched;
+	/* They have gates, whether or not there is a choice. */
+	bool gated;
 	struct lp_hop hop[MULTIPATH_NUM];
 };
 
@@ -57,6 +59,9 @@ struct lp_hop lp_lookup_hop(vrf_id_t vrf_id, enum lp_crossing crossing, uint32_t
 void lp_hops_look_up(struct lp_hops *hops, enum lp_crossing crossing, uint32_t namespace);
 
 struct lp_hop lp_hop_from_zebra(const struct lp_policy_hop *from);
+
+/* As struct lp_sent_hop. Returns their size. */
+size_t lp_hops_write(const struct lp_hops *hops, uint8_t *to);
 
 /* For a list that the module keeps. */
 struct nexthop *lp_hop_to_nexthop(const struct lp_hop *hop, bool watched);

@@ -219,20 +219,22 @@ static void add_hop(struct lp_hops *hops, const struct lp_leg *leg, const struct
 		.rank = leg->tier << 8 | cookie.tier,
 		.share = share_of(leg, all, cookie),
 	};
+	bool fits;
 
 	if (leg->sid)
 		hop.sid = *leg->sid;
 	else if (via->cookie && via->nh_srv6 && via->nh_srv6->seg6_segs)
 		hop.sid = via->nh_srv6->seg6_segs->seg[0];
 
+	fits = !tunnel || push_below(&hop.stack, tunnel->label, tunnel->num_labels);
+
 	/* A way with a gate of its own has a backup of its own, which is the nearer repair. */
 	if (cookie.crossing)
 		hop.cookie.gate = cookie.gate;
-	else if (hops->watched)
-		hop.cookie.gate = cookie.gate ?: lp_gate_of(leg);
+	else if (hops->watched || hops->gated)
+		hop.cookie.gate = cookie.gate ?: lp_gate_of(leg, hop.stack.depth);
 
-	if ((!tunnel || push_below(&hop.stack, tunnel->label, tunnel->num_labels)) &&
-	    (cookie.drops_inner || push_own(&hop.stack, leg, !cookie.drops_private)))
+	if (fits && (cookie.drops_inner || push_own(&hop.stack, leg, !cookie.drops_private)))
 		lp_hops_add(hops, &hop);
 	else if (!hops->count)
 		hops->problem = "with the tunnel's labels the stack is deeper than 16";
@@ -275,6 +277,19 @@ static bool needs_cookies(const struct lp_leg *leg, const struct lp_leg *first)
 	return leg->weight != first->weight;
 }
 
+/* Many routes share such a way, and a gate lets one message move them all. */
+static bool is_over_class(const struct lp_leg *leg)
+{
+	const struct lp_resolution *resolution = leg->endpoint ? leg->endpoint->ext : NULL;
+
+	for (const struct nexthop *via = resolution && resolution->by_class ? leg->endpoint->nexthop
+									    : NULL;
+	     via; via = via->next)
+		if (via->nh_label && via->nh_label->label[0] != MPLS_LABEL_IMPLICIT_NULL)
+			return true;
+	return false;
+}
+
 static bool has_copies(const struct lp_hops *hops)
 {
 	for (unsigned int i = 0; i < hops->count; i++)
@@ -290,8 +305,10 @@ void lp_legs_resolve(const struct lp_legs *legs, enum lp_use use, struct lp_hops
 	lp_hops_init(hops);
 	hops->use = use;
 	hops->watched = legs->watched;
-	for (const struct lp_leg *leg = legs->leg; leg < end; leg++)
+	for (const struct lp_leg *leg = legs->leg; leg < end; leg++) {
 		hops->watched |= needs_cookies(leg, legs->leg);
+		hops->gated |= use != LP_FOR_NEXT_HOP && is_over_class(leg);
+	}
 
 	/* Multipaths that each replicate would multiply the copies. */
 	for (const struct lp_leg *leg = legs->leg; leg < end && !has_copies(hops); leg++)

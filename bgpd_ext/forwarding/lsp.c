@@ -175,7 +175,8 @@ void lp_lsp_mark(struct lp_lsp *lsp)
 void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops)
 {
 	size_t size = hops->count * sizeof(hops->hop[0]);
-	bool same = lsp->count == hops->count && lsp->watched == hops->watched;
+	bool watched = hops->watched || hops->gated;
+	bool same = lsp->count == hops->count && lsp->watched == watched;
 
 	for (unsigned int i = 0; same && i < hops->count; i++)
 		same = lp_hop_equal(&lsp->hops[i], &hops->hop[i]);
@@ -188,7 +189,7 @@ void lp_lsp_set_hops(struct lp_lsp *lsp, const struct lp_hops *hops)
 	if (size)
 		lsp->hops = memcpy(XMALLOC(MTYPE_LP_HOPS, size), hops->hop, size);
 	lsp->count = hops->count;
-	lsp->watched = hops->watched;
+	lsp->watched = watched;
 	lsp->extra_domain = lsp->extra_domain_routes;
 	send_hops(lsp, lsp->count);
 }

@@ -70,7 +70,7 @@ static int put_nexthops(struct bgp_path_info *best, struct zapi_route *route)
 	if (put_group(group_of(&legs), route))
 		return 0;
 
-	lp_hops_to_zapi(hops.hop, hops.count, hops.watched,
+	lp_hops_to_zapi(hops.hop, hops.count, hops.watched || hops.gated,
 			(struct lp_zapi_nexthops){ route->nexthops, route->backup_nexthops,
 						   &route->nexthop_num, &route->backup_nexthop_num,
 						   !BGP_PATH_INFO_NUM_LABELS(best) });

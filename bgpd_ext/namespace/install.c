@@ -13,7 +13,7 @@ static size_t batch_size;
 /* zebra has refused a label since it last asked for a retry. */
 static bool any_refused;
 
-static_assert(sizeof(struct lp_private_label) + MULTIPATH_NUM * sizeof(struct lp_private_hop) <=
+static_assert(sizeof(struct lp_private_label) + MULTIPATH_NUM * sizeof(struct lp_sent_hop) <=
 		      sizeof(batch),
 	      "a label must fit a message");
 
@@ -41,12 +41,6 @@ void lp_install_namespace(const struct lp_namespace *namespace)
 	lp_tell_zebra(LP_MESSAGE_NAMESPACE, &facts, sizeof(facts));
 }
 
-static void append(const void *octets, size_t size)
-{
-	memcpy(batch + batch_size, octets, size);
-	batch_size += size;
-}
-
 void lp_install_label(struct lp_private *priv, const struct lp_hops *hops)
 {
 	struct lp_private_label label = { priv->namespace->number, priv->label, hops->count };
@@ -60,17 +54,11 @@ void lp_install_label(struct lp_private *priv, const struct lp_hops *hops)
 	if (!hops->count && !priv->sent)
 		return;
 
-	if (batch_size + sizeof(label) + hops->count * sizeof(struct lp_private_hop) >
-	    sizeof(batch))
+	if (batch_size + sizeof(label) + hops->count * sizeof(struct lp_sent_hop) > sizeof(batch))
 		lp_install_flush();
-	append(&label, sizeof(label));
-	for (const struct lp_hop *from = hops->hop; from < hops->hop + hops->count; from++) {
-		struct lp_private_hop hop = { from->cookie, from->ifindex, from->gateway,
-					      from->stack.depth };
-
-		append(&hop, offsetof(struct lp_private_hop, labels));
-		append(from->stack.label, hop.depth * sizeof(hop.labels[0]));
-	}
+	memcpy(batch + batch_size, &label, sizeof(label));
+	batch_size += sizeof(label);
+	batch_size += lp_hops_write(hops, batch + batch_size);
 	priv->sent = hops->count;
 }
 

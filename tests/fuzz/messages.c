@@ -7,25 +7,42 @@
 #include "include/messages.h"
 
 /* Written out again, they are the octets that they were read from. */
+static void check_hops(const struct stream *s, size_t start, const struct lp_sent_hop *hops,
+		       uint32_t count)
+{
+	for (uint32_t i = 0; i < count; i++) {
+		size_t size =
+			offsetof(struct lp_sent_hop, labels) + hops[i].depth * sizeof(uint32_t);
+
+		require(size <= sizeof(hops[i]) &&
+			!memcmp(STREAM_DATA(s) + start, (const void *)&hops[i], size));
+		start += size;
+	}
+	require(start == stream_get_getp(s));
+}
+
 static void check_labels(struct stream *s)
 {
-	struct lp_private_hop hops[MULTIPATH_NUM];
-	const uint8_t *place = STREAM_DATA(s);
+	struct lp_sent_hop hops[MULTIPATH_NUM];
 	struct lp_private_label label;
 
-	while (lp_read_private_label(s, &label, hops)) {
-		require(!memcmp(place, &label, sizeof(label)) && label.label <= MPLS_LABEL_MAX);
-		place += sizeof(label);
-		for (uint32_t i = 0; i < label.count; i++) {
-			size_t size = offsetof(struct lp_private_hop, labels) +
-				      hops[i].depth * sizeof(uint32_t);
-
-			require(size <= sizeof(hops[i]) &&
-				!memcmp(place, (const void *)&hops[i], size));
-			place += size;
-		}
-		require(place == stream_pnt(s));
+	for (size_t start = 0; lp_read_private_label(s, &label, hops); start = stream_get_getp(s)) {
+		require(!memcmp(STREAM_DATA(s) + start, &label, sizeof(label)) &&
+			label.label <= MPLS_LABEL_MAX);
+		check_hops(s, start + sizeof(label), hops, label.count);
 	}
+}
+
+static void check_gate(struct stream *s)
+{
+	struct lp_sent_hop hops[MULTIPATH_NUM];
+	struct lp_gate_closed gate;
+
+	if (!lp_read_gate_closed(s, &gate, hops))
+		return;
+
+	require(!memcmp(STREAM_DATA(s), &gate, sizeof(gate)) && gate.outer <= MPLS_MAX_LABELS);
+	check_hops(s, sizeof(gate), hops, gate.count);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -36,6 +53,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	stream_put(s, data, size);
 	check_labels(s);
+
+	stream_set_getp(s, 0);
+	check_gate(s);
 
 	stream_set_getp(s, 0);
 	if (lp_read_policy(s, &policy))

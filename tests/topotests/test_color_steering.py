@@ -4,7 +4,7 @@
 import pytest
 
 from kit import wire
-from kit.rig import B, BGP, C, CLIENT, FAR, FAR_HOST, INSIDE, PREFIX, ROUTE, SELF
+from kit.rig import B, BGP, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, ROUTE, SELF
 from kit.waiting import wait_equal
 from kit.wire import BLUE, CT4, CT6, LCU4, LCU6, LU4, RED, U4, U6, VPN4, VPN6, color_community
 
@@ -64,6 +64,27 @@ def test_it_moves_as_its_color_goes_and_comes(rig, service, kind):
 
     rig.dut.configure(f"no {plain}")
     service.expect_unusable("neither its class nor a fallback reaches the next hop")
+
+
+def test_packets_follow_a_transport_route_ahead_of_their_own_routes(rig, service):
+    afi, peer = service.afi, service.peer
+    transport = [LCU4, LCU6][afi - 1]
+    peer.announce_colored(transport, FAR_HOST[afi], RED, [1000, 1001], B[afi])
+    service.announce(color_community(RED))
+    # The frozen thread could resolve no neighbor.
+    rig.set(f"{ROUTE[afi]} {OTHER[afi]} {C[afi]} label 900")
+    rig.expect_forwarding(rig.c, OTHER[afi].partition("/")[0], [], [900])
+    service.expect(rig.b, [1000, 1001])
+
+    with rig.dut.frozen_dataplane_thread():
+        for port, next_hop, labels in (rig.c, C[afi], [1002]), (rig.b, B[afi], [1003, 1004, 1005]):
+            peer.announce_colored(transport, FAR_HOST[afi], RED, labels, next_hop)
+            service.expect(port, labels)
+        assert rig.dut.json("show mpls dataplane")["detours"] == 1
+
+    wait_equal(lambda: rig.dut.json("show mpls dataplane")["detours"], 0)
+    service.expect(rig.b, [1003, 1004, 1005])
+    assert rig.dut.json("show mpls dataplane verify")["differences"] == []
 
 
 def test_a_configured_fallback_takes_the_place_of_best_effort(rig, service):

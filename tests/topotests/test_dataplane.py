@@ -8,7 +8,7 @@ import pytest
 
 from kit.packets import checksum, udp
 from kit.rig import B, C, INSIDE, PREFIX
-from kit.waiting import wait_equal, wait_for
+from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.netns import open_socket
 
 ROUTE = {1: "ip route", 2: "ipv6 route"}
@@ -231,6 +231,24 @@ def test_a_transit_router_sends_its_report_along_the_lsp(rig, afi, narrow_link):
         pseudo_header = frame.payload[8:40] + frame.payload[4:6] + b"\0\x3a"
         assert checksum(pseudo_header + frame.payload[40:]) == 0
     assert rig.dut.drops("tooBig")
+
+
+@both_versions
+def test_an_expired_ttl_is_reported_with_the_stack(rig, afi):
+    """RFC 4884 section 4 and RFC 4950 section 7."""
+    lsp(rig, 100, B[1], 200)
+    rig.expect_forwarding(rig.b, INSIDE[afi], [100], [200])
+    packet = udp(INSIDE[afi], b"expired")
+    rig.a.send(packet, [100, 999], ttl=1)
+    frame = rig.b.capture.find(b"expired", PATIENCE)
+    icmp = frame.payload[{1: 20, 2: 40}[afi]:]
+
+    assert frame.labels == [200, 999]
+    assert icmp[:2] + icmp[4:8] == bytes.fromhex({1: "0b00 00200000", 2: "0300 10000000"}[afi])
+    assert icmp[8:136] == packet.ljust(128, b"\0")
+    assert icmp[136:138] + icmp[140:] == bytes.fromhex("2000 000c0101 00064001 003e7101")
+    pseudo_header = frame.payload[8:40] + frame.payload[4:6] + b"\0\x3a" if afi == 2 else b""
+    assert checksum(icmp[136:]) == checksum(pseudo_header + icmp) == 0
 
 
 def test_show_agrees_with_the_data_plane_after_a_race(rig):

@@ -238,6 +238,37 @@ static void the_mtu_counts_the_pushed_labels(void **state)
 	assert_memory_equal(punt.frame, frame.data, sizeof(punt.frame));
 }
 
+static void an_expired_frame_is_punted_whole(void **state)
+{
+	struct bytes frame = hex(TO_US "8847 00064101" IPV4_64);
+	struct lp_punt punt;
+
+	add_label(100, leg_to(1, "200"));
+	assert_dropped(run_switch(frame), TTL_EXPIRED);
+	assert_true(take_punt(&punt));
+	assert_int_equal(punt.room, 0);
+	assert_int_equal(punt.size, frame.size);
+	assert_memory_equal(punt.frame, frame.data, frame.size);
+}
+
+static void a_detour_replaces_the_outer_labels(void **state)
+{
+	struct lp_leg_value leg = leg_to(2, "200/300/400"), way = leg_to(1, "16001");
+
+	leg.gate = 7;
+	add_label(100, leg);
+	add_entry(LP_SPACE_DETOUR, 9, &way, 1);
+	close_gate(7, 9, 2);
+	assert_sent("0006410a" IPV4_64, "8847 03e81009 00190109" IPV4_64);
+	close_gate(7, 9, 0);
+	assert_sent("0006410a" IPV4_64, "8847 03e81009 000c8009 0012c009 00190109" IPV4_64);
+
+	way = leg_to(1, "");
+	add_entry(LP_SPACE_DETOUR, 9, &way, 1);
+	close_gate(7, 9, 3);
+	assert_sent("0006410a" IPV4_64, "0800" IPV4_9);
+}
+
 static void labels_count_packets_and_bytes(void **state)
 {
 	add_label(100, lookup);
@@ -269,6 +300,8 @@ int main(void)
 		xdp_test(other_frames_pass_untouched),
 		xdp_test(each_drop_is_counted),
 		xdp_test(the_mtu_counts_the_pushed_labels),
+		xdp_test(an_expired_frame_is_punted_whole),
+		xdp_test(a_detour_replaces_the_outer_labels),
 		xdp_test(labels_count_packets_and_bytes),
 	};
 

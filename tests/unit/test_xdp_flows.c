@@ -145,11 +145,25 @@ static void a_closed_gate_moves_flows_but_never_drops_them(void **state)
 	legs[1].gate = 8;
 	legs[1].tier = 1;
 	add_entry(LP_SPACE_GLOBAL, 100, legs, LENGTH(legs));
-	close_gate(7);
+	close_gate(7, 9, 0);
 	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[2], FLOWS);
 
-	close_gate(8);
+	close_gate(8, 9, 0);
 	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[1], FLOWS);
+}
+
+static void a_gate_with_a_detour_keeps_its_flows_from_the_backup(void **state)
+{
+	struct lp_leg_value legs[] = { leg_to(1, "200"), leg_to(2, "300") };
+	struct lp_leg_value way = leg_to(3, "400");
+
+	legs[0].gate = 7;
+	legs[1].tier = 1;
+	add_entry(LP_SPACE_GLOBAL, 100, legs, LENGTH(legs));
+	add_entry(LP_SPACE_DETOUR, 9, &way, 1);
+	set_adjacency(1, LP_ADJACENCY_LINK_DOWN, 1500);
+	close_gate(7, 9, 1);
+	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[3], FLOWS);
 }
 
 int main(void)
@@ -160,6 +174,7 @@ int main(void)
 		xdp_test(an_entropy_label_alone_decides),
 		xdp_test(inner_labels_spread_what_is_not_ip),
 		xdp_test(weights_hold),
+		xdp_test(a_gate_with_a_detour_keeps_its_flows_from_the_backup),
 		xdp_test(only_the_flows_of_a_dead_leg_move),
 		xdp_test(backups_forward_only_without_primaries),
 		xdp_test(a_closed_gate_moves_flows_but_never_drops_them),

@@ -68,9 +68,9 @@ void set_adjacency(uint32_t id, enum lp_adjacency_state state, uint32_t mtu)
 	put(programs->maps.adjacencies, &id, &value);
 }
 
-void close_gate(uint32_t id)
+void close_gate(uint32_t id, uint32_t detour, uint32_t outer)
 {
-	put(programs->maps.closed_gates, &id, &(uint8_t){ 1 });
+	put(programs->maps.closed_gates, &id, &(struct lp_gate_value){ detour, outer });
 }
 
 struct lp_leg_value leg_to(uint32_t adjacency, const char *labels)

@@ -32,7 +32,7 @@ bool xdp_permitted(void);
 
 void set_adjacency(uint32_t id, enum lp_adjacency_state state, uint32_t mtu);
 
-void close_gate(uint32_t id);
+void close_gate(uint32_t id, uint32_t detour, uint32_t outer);
 
 /* Labels are as in "100/200", and may be "". */
 struct lp_leg_value leg_to(uint32_t adjacency, const char *labels);

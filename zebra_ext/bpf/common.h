@@ -28,7 +28,7 @@
 
 HASH_MAP(ports, __u32, struct lp_port_value, LP_MAX_PORTS);
 HASH_MAP(adjacencies, __u32, struct lp_adjacency_value, LP_MAX_ADJACENCIES);
-HASH_MAP(closed_gates, __u32, __u8, LP_MAX_GATES);
+HASH_MAP(closed_gates, __u32, struct lp_gate_value, LP_MAX_GATES);
 /* zebra sizes these three, and counters, before it loads the programs. */
 HASH_MAP(entries, struct lp_entry_key, struct lp_entry_value, LP_COUNTER_CHUNK);
 HASH_MAP(legs, struct lp_leg_key, struct lp_leg_value, LP_COUNTER_CHUNK);

@@ -102,16 +102,30 @@ static __always_inline const struct lp_leg_value *leg_at(const struct lp_entry_v
 	return index ? bpf_map_lookup_elem(&legs, &key) : &entry->first;
 }
 
+/* NULL while it is open. */
+static __always_inline const struct lp_gate_value *closed_gate_of(const struct lp_leg_value *leg)
+{
+	/* Linux 6.1 takes a key only from the stack or a map. */
+	return leg->gate ? bpf_map_lookup_elem(&closed_gates, &(__u32){ leg->gate }) : NULL;
+}
+
+static __always_inline const struct lp_entry_value *detour_of(const struct lp_gate_value *gate)
+{
+	return bpf_map_lookup_elem(&entries,
+				   &(struct lp_entry_key){ LP_SPACE_DETOUR, gate->detour });
+}
+
 static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 {
 	const struct lp_adjacency_value *adjacency;
+	const struct lp_gate_value *gate;
 
 	if (leg->action >= LP_ACTION_LOOKUP)
 		return true;
 
-	/* Linux 6.1 takes a key only from the stack or a map. */
-	if (leg->gate && bpf_map_lookup_elem(&closed_gates, &(__u32){ leg->gate }))
-		return false;
+	gate = closed_gate_of(leg);
+	if (gate)
+		return detour_of(gate);
 
 	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	return adjacency && adjacency->state == LP_ADJACENCY_UP &&

@@ -129,12 +129,12 @@ __noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
 	}
 
 	if (walk->ttl <= 1)
-		return drop(LP_DROP_TTL_EXPIRED);
+		return punt(ctx, walk->id, 0);
 	if (entry->copies && !walk->copy)
 		return fan_out(ctx, entry, walk);
 
 	walk->ttl--;
-	return forward(ctx, leg, walk);
+	return send(ctx, leg, walk);
 }
 
 static __always_inline int walk_stack(struct xdp_md *ctx, struct walk *walk)
@@ -292,7 +292,7 @@ static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u8 copy, __u32
 	leg = entry ? use_entry(ctx, entry, &walk) : NULL;
 	if (!leg)
 		return drop(LP_DROP_NO_ROUTE);
-	return entry->copies && !copy ? fan_out(ctx, entry, &walk) : forward(ctx, leg, &walk);
+	return entry->copies && !copy ? fan_out(ctx, entry, &walk) : send(ctx, leg, &walk);
 }
 
 SEC("xdp.frags")

@@ -6,7 +6,7 @@
  *   entries      (space, label) -> a counter and the legs; the first leg is inline
  *   legs         (group, index) -> the other legs
  *   adjacencies  id -> interface, MAC addresses and state, shared by all legs
- *   closed_gates the BGP next hops and the links that have failed
+ *   closed_gates the BGP next hops and the links that have failed, or have a detour
  *   space_drops  space -> per-CPU counts by reason, and the latest offenders
  *   routes       (tag, IPv4 network) -> the id of its imposition
  *   counters     chunk -> per-CPU array of packets and bytes
@@ -45,6 +45,8 @@ struct lp_layout {
 #define LP_SPACE_GLOBAL 0
 /* Entries for IP routes. Their "label" is the id that the kernel route carries. */
 #define LP_SPACE_IMPOSE 0xffffffff
+/* Entries for the new ways of closed gates. */
+#define LP_SPACE_DETOUR 0xfffffffe
 
 struct lp_port_value {
 	__u32 space;
@@ -88,6 +90,12 @@ enum lp_action {
 /* With an ifindex, the gate of a link. */
 #define LP_LINK_GATE 0x80000000
 
+/* If the detour has an entry, one of its legs takes the place of the outer labels. */
+struct lp_gate_value {
+	__u32 detour;
+	__u32 outer;
+};
+
 #define LP_KEEP_ALWAYS 0x10000
 #define LP_DSCP_SET    0x80
 
@@ -96,7 +104,7 @@ struct lp_leg_value {
 		__u32 adjacency;
 		__u32 space;
 	};
-	/* While it is closed, other legs come first. 0 for none. */
+	/* While it is closed without a detour, other legs come first. 0 for none. */
 	__u32 gate;
 	/*
 	 * Weights by the alias method: a flow that hashes to this primary leg
@@ -216,15 +224,17 @@ enum lp_impose_kind {
 
 #define LP_IMPOSE_MAGIC 0x4c
 
-/* The start of a frame that was too big, for zebra to answer with ICMP. */
+/* The start of a frame that was too big or whose TTL has expired, for zebra to answer with ICMP. */
 #define LP_PUNT_BYTES 512
 
 struct lp_punt {
 	__u32 ifindex;
 	/* As in struct lp_impose_mac: how to send a packet the way that this one took. */
 	__u32 id;
-	/* What would have fitted, counting the labels that the frame came with. */
+	/* What would have fitted, counting the labels that the frame came with. 0 for the TTL. */
 	__u32 room;
+	/* How much of the frame follows. */
+	__u32 size;
 	__u8 frame[LP_PUNT_BYTES];
 };
 

@@ -8,7 +8,7 @@
 
 #include "zebra_ext/bpf/flow.h"
 
-/* For each CPU: one punt a millisecond, in bursts of 32 at most. */
+/* For each CPU and each of the two causes: one punt a millisecond, in bursts of 32 at most. */
 #define PUNT_INTERVAL_NS 1000000ULL
 #define PUNT_BURST	 32
 
@@ -19,7 +19,7 @@ struct {
 
 struct {
 	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
-	__uint(max_entries, 1);
+	__uint(max_entries, 2);
 	__type(key, __u32);
 	__type(value, __u64);
 } punt_clock SEC(".maps");
@@ -44,11 +44,10 @@ struct walk {
 	bool may_deliver;
 };
 
-static __always_inline bool punt_allowed(void)
+static __always_inline bool punt_allowed(__u32 cause)
 {
 	__u64 now = bpf_ktime_get_ns();
-	__u32 zero = 0;
-	__u64 *due = bpf_map_lookup_elem(&punt_clock, &zero);
+	__u64 *due = bpf_map_lookup_elem(&punt_clock, &cause);
 
 	if (!due || *due > now + PUNT_BURST * PUNT_INTERVAL_NS)
 		return false;
@@ -57,26 +56,28 @@ static __always_inline bool punt_allowed(void)
 	return true;
 }
 
-static __always_inline int too_big(struct xdp_md *ctx, const struct walk *walk, __u32 room)
+/* Drops the frame, and has zebra answer it. room is as in struct lp_punt. */
+__noinline int punt(struct xdp_md *ctx, __u32 id, __u32 room)
 {
-	struct lp_punt *punt;
+	int verdict = drop(room ? LP_DROP_TOO_BIG : LP_DROP_TTL_EXPIRED);
+	__u64 size = bpf_xdp_get_buff_len(ctx);
+	struct lp_punt *start;
 
-	if (!punt_allowed())
-		return drop(LP_DROP_TOO_BIG);
+	if (size > LP_PUNT_BYTES)
+		size = LP_PUNT_BYTES;
+	if (size < ETH_HLEN || !punt_allowed(!room))
+		return verdict;
 
-	punt = bpf_ringbuf_reserve(&punts, sizeof(*punt), 0);
-	if (!punt)
-		return drop(LP_DROP_TOO_BIG);
+	start = bpf_ringbuf_reserve(&punts, sizeof(*start), 0);
+	if (!start)
+		return verdict;
 
-	punt->ifindex = ctx->ingress_ifindex;
-	punt->id = walk->id;
-	punt->room = room;
-	/* This fails for a shorter frame, whose path is below any MTU that ICMP may report. */
-	if (bpf_xdp_load_bytes(ctx, 0, punt->frame, LP_PUNT_BYTES))
-		bpf_ringbuf_discard(punt, 0);
-	else
-		bpf_ringbuf_submit(punt, 0);
-	return drop(LP_DROP_TOO_BIG);
+	start->ifindex = ctx->ingress_ifindex;
+	start->id = id;
+	start->room = room;
+	start->size = bpf_xdp_load_bytes(ctx, 0, start->frame, size) ? 0 : size;
+	bpf_ringbuf_submit(start, 0);
+	return verdict;
 }
 
 /* Lowers the TTL of the IP header after the Ethernet one. Returns its EtherType, or 0. */
@@ -195,7 +196,7 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	entropy = leg->entropy ? entropy_label(ctx) : 0;
 	shrink = (walk->popped - leg->depth) * LSE_SIZE;
 	if (walk->size > adjacency->mtu + shrink)
-		return too_big(ctx, walk, adjacency->mtu + shrink);
+		return punt(ctx, walk->id, adjacency->mtu + shrink);
 	if (shrink && bpf_xdp_adjust_head(ctx, shrink))
 		return drop(shrink < 0 ? LP_DROP_NO_HEADROOM : LP_DROP_MALFORMED);
 
@@ -215,6 +216,43 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	__builtin_memcpy(eth, adjacency, 2 * LP_MAC_SIZE);
 	eth->h_proto = type;
 	return bpf_redirect(adjacency->ifindex, 0);
+}
+
+/* Sends the leg's inner labels over the new way to its next hop, if there is one. */
+__noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
+			   const struct lp_gate_value *gate, const struct walk *walk)
+{
+	const struct lp_entry_value *detour = gate ? detour_of(gate) : NULL;
+	const struct lp_leg_value *way = NULL;
+	struct lp_leg_value joined;
+	__u32 inner;
+
+	if (!leg || !gate)
+		return XDP_ABORTED;
+
+	inner = leg->depth - gate->outer;
+	if (detour && gate->outer <= leg->depth)
+		way = leg_at(detour, detour->legs > 1 ? choose_leg(ctx, detour) : 0);
+	if (!way || way->depth + inner > LP_MAX_LABELS)
+		return forward(ctx, leg, walk);
+
+	joined = *way;
+	joined.depth += inner;
+	joined.dscp = leg->dscp;
+	joined.entropy = leg->entropy >> gate->outer << way->depth;
+	for (__u32 i = 0; i < LP_MAX_LABELS; i++)
+		if (i >= way->depth)
+			joined.labels[i] =
+				leg->labels[(i - way->depth + gate->outer) % LP_MAX_LABELS];
+	return forward(ctx, &joined, walk);
+}
+
+static __always_inline int send(struct xdp_md *ctx, const struct lp_leg_value *leg,
+				const struct walk *walk)
+{
+	const struct lp_gate_value *gate = closed_gate_of(leg);
+
+	return gate ? take_detour(ctx, leg, gate, walk) : forward(ctx, leg, walk);
 }
 
 /* Removes the whole stack and gives the packet to the kernel's IP routing. */

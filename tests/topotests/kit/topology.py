@@ -2,6 +2,7 @@
 """A lab folder, started by FRR's framework."""
 
 import contextlib
+import ctypes
 import json
 import os
 import re
@@ -21,6 +22,9 @@ DAEMON_IDS = {name: number for number, name in TopoRouter.RD.items()}
 # behavior, of which there is some in every run.
 FINDINGS = re.compile(r"memstats: +Labelplane.*|ERROR: \w+Sanitizer.*"
                       r"|\b(?:bgpd_ext|zebra_ext|codec|include)/\S+ runtime error.*")
+
+PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
+WAIT_FOR_THREADS = 0x40000000
 
 
 class Node:
@@ -140,6 +144,27 @@ class Router(Node):
             yield
         finally:
             os.kill(pid, signal.SIGCONT)
+
+    @contextlib.contextmanager
+    def frozen_dataplane_thread(self):
+        """zebra goes on, but installs no route and no label. The thread is caught asleep."""
+        tasks = Path(f"/proc/{self.daemon_pid('zebra')}/task")
+        [task] = [each for each in tasks.iterdir() if "dplane" in (each / "comm").read_text()]
+        ptrace, thread = ctypes.CDLL(None).ptrace, int(task.name)
+
+        def catch():
+            asleep = (task / "syscall").read_text().split()[0]
+            assert ptrace(PTRACE_SEIZE, thread, 0, 0) == ptrace(PTRACE_INTERRUPT, thread, 0, 0) == 0
+            os.waitpid(thread, WAIT_FOR_THREADS)
+            if (task / "syscall").read_text().split()[0] == asleep:
+                return True
+            ptrace(PTRACE_DETACH, thread, 0, 0)
+
+        wait_for(catch)
+        try:
+            yield
+        finally:
+            ptrace(PTRACE_DETACH, thread, 0, 0)
 
     def start(self, daemon, options="-M labelplane", boot=True):
         """Starts a stopped daemon, and gives it the saved configuration."""
