@@ -82,7 +82,8 @@ tidy_plain = $(filter %.c,$(libcodec_la_SOURCES)) $(test_sources)
 tidy = $(AM_V_at)clang-tidy --quiet $< --
 
 .PHONY: tidy
-tidy: $(addprefix tidy/,$(tidy_modules) $(tidy_plain) zebra_ext/bpf/labelplane.bpf.c)
+tidy: $(addprefix tidy/,$(tidy_modules) $(tidy_plain) zebra_ext/bpf/labelplane.bpf.c \
+	tests/bench/blast.bpf.c)
 
 $(addprefix tidy/,$(tidy_modules)): tidy/%: %
 	$(tidy) $(DEFS) $(module_cppflags) -std=gnu11 -fms-extensions -w

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* usage: blast INTERFACE SECONDS HEX    Sends that frame as fast as it can, and prints how often.
+/*
+ * usage: blast INTERFACE SECONDS HEX VALUES OFFSET SHIFT
+ * Sends that frame from XDP as fast as it can, varied as in blast.h, and prints how
+ * many it has sent in how many seconds.
  */
-#define _GNU_SOURCE
-#include <linux/if_packet.h>
+#include <bpf/bpf.h>
 #include <net/if.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/socket.h>
 #include <time.h>
 
-#define BATCH 256
+#include "tests/bench/blast.h"
+
+#include "blast.skel.h"
 
 static double now(void)
 {
@@ -20,41 +21,45 @@ static double now(void)
 	return time.tv_sec + time.tv_nsec / 1e9;
 }
 
+static struct blast_job read_job(char **argv)
+{
+	struct blast_job job = { .ifindex = if_nametoindex(argv[1]),
+				 .values = strtoul(argv[4], NULL, 10),
+				 .offset = strtoul(argv[5], NULL, 10),
+				 .shift = strtoul(argv[6], NULL, 10) };
+	unsigned char *octet = (void *)&job.frame;
+
+	for (const char *hex = argv[3]; *hex; hex += 2)
+		*octet++ = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
+	return job;
+}
+
 int main(int argc, char **argv)
 {
-	struct sockaddr_ll device = { .sll_family = AF_PACKET };
-	static struct mmsghdr batch[BATCH];
-	static unsigned char frame[1514];
-	struct iovec data = { frame, 0 };
-	int out = socket(AF_PACKET, SOCK_RAW, 0);
-	long sent = 0;
+	LIBBPF_OPTS(bpf_test_run_opts, run, .flags = BPF_F_TEST_XDP_LIVE_FRAMES, .repeat = 1 << 20,
+		    .data_size_in = sizeof(struct blast_frame));
+	double start, sent = 0;
+	struct blast *programs;
 
-	if (argc != 4 || strlen(argv[3]) > 2 * sizeof(frame)) {
-		fprintf(stderr, "usage: blast INTERFACE SECONDS HEX\n");
+	if (argc != 7 || strlen(argv[3]) != 2 * sizeof(struct blast_frame)) {
+		fprintf(stderr, "usage: blast INTERFACE SECONDS HEX VALUES OFFSET SHIFT\n");
 		return 2;
 	}
 
-	for (const char *hex = argv[3]; hex[0] && hex[1]; hex += 2)
-		frame[data.iov_len++] = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
-	for (int i = 0; i < BATCH; i++)
-		batch[i].msg_hdr = (struct msghdr){ .msg_iov = &data, .msg_iovlen = 1 };
-
-	device.sll_ifindex = if_nametoindex(argv[1]);
-	if (out < 0 || bind(out, (struct sockaddr *)&device, sizeof(device)) ||
-	    setsockopt(out, SOL_PACKET, PACKET_QDISC_BYPASS, &(int){ 1 }, sizeof(int))) {
-		perror(argv[1]);
+	programs = blast__open_and_load();
+	if (!programs)
 		return 1;
-	}
 
-	for (double end = now() + strtod(argv[2], NULL); now() < end;) {
-		int count = sendmmsg(out, batch, BATCH, 0);
-
-		if (count < 0) {
-			perror("sendmmsg");
+	programs->bss->job = read_job(argv);
+	run.data_in = &programs->bss->job.frame;
+	for (start = now(); now() < start + strtod(argv[2], NULL);) {
+		if (bpf_prog_test_run_opts(bpf_program__fd(programs->progs.generate), &run)) {
+			perror("BPF_PROG_TEST_RUN");
 			return 1;
 		}
-		sent += count;
+		sent += run.repeat;
 	}
-	printf("%ld\n", sent);
+	printf("%.0f %f\n", sent, now() - start);
+	blast__destroy(programs);
 	return 0;
 }

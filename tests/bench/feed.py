@@ -2,7 +2,7 @@
 """BGP sessions for many routes. They handle whole UPDATEs, so that Python is no bottleneck."""
 
 import socket
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from kit import wire
 from lablib.netns import open_socket
@@ -16,12 +16,11 @@ INTERNAL = b"".join(wire.attribute(0x40, code, value)
 NLRI_OCTETS = 3900
 
 
-def host_routes(family: wire.Family, count: int, color: int = wire.RED,
-                label: int | None = None) -> list[bytes]:
-    """For 11.0.0.0/32 and on. Without a label, each has its own."""
+def host_routes(family: wire.Family, count: int, color: int = wire.RED) -> list[bytes]:
+    """For 11.0.0.0/32 and on. Each has a label of its own."""
     sample = wire.nlri(family, "11.0.0.0/32", [16], color=color)
     key = color.to_bytes(8) if family.safi == 128 else sample[4:-4]
-    return [sample[:1] + ((label or 16 + number) << 4 | 1).to_bytes(3) + key
+    return [sample[:1] + (16 + number << 4 | 1).to_bytes(3) + key
             + (11 << 24 | number).to_bytes(4) for number in range(count)]
 
 
@@ -33,12 +32,18 @@ def updates(family: wire.Family, routes: list[bytes], next_hop: str, attributes:
         for start in range(0, len(routes), each))
 
 
+def private_labels(namespace: int, labels: Iterable[int], more: bytes = b"") -> bytes:
+    routes = [wire.private_nlri(wire.MPLS_VPN, label, [3], namespace) for label in labels]
+    target = wire.attribute(0xC0, wire.EXTENDED_COMMUNITIES, wire.target(namespace))
+    return updates(wire.MPLS_VPN, routes, "10.0.2.2", INTERNAL + target + more)
+
+
 class Session:
     """It is established once it is made."""
 
     def __init__(self, host: Node, address: str, router: str, family: wire.Family,
-                 capabilities: bytes = b"") -> None:
-        capabilities += wire.capability(64, bytes(2))
+                 capabilities: bytes = b"", hold_time: int = 0) -> None:
+        capabilities += wire.graceful_restart(families=[family])
 
         def attempt() -> bool:
             self.socket = open_socket(host.pid, socket.AF_INET, socket.SOCK_STREAM)
@@ -47,8 +52,9 @@ class Session:
             self._stream = self.socket.makefile("rb", 1 << 20)
             try:
                 self.socket.connect((router, 179))
-                self.socket.sendall(wire.open_message(ASN, address, [family], capabilities)
-                                    + wire.message(wire.KEEPALIVE))
+                self.socket.sendall(
+                    wire.open_message(ASN, address, [family], capabilities, hold_time)
+                    + wire.message(wire.KEEPALIVE))
                 # The first one is End-of-RIB.
                 return any(kind == wire.UPDATE for kind, _ in self._messages())
             except ConnectionError:
@@ -61,8 +67,12 @@ class Session:
             yield head[18], self._stream.read(int.from_bytes(head[16:18]) - 19)
         raise ConnectionError("the router has closed the session")
 
-    def announcements(self) -> Iterator[bytes]:
-        """The NLRI field of each UPDATE that announces."""
-        for kind, body in self._messages():
+    def receive(self, octets: int) -> int:
+        """Until that much NLRI is announced. Returns the number of UPDATEs."""
+        count, messages = 0, self._messages()
+        while octets > 0:
+            kind, body = next(messages)
             if kind == wire.UPDATE and (reach := wire.attributes(body).get(wire.MP_REACH)):
-                yield reach[5 + reach[3]:]
+                octets -= len(reach) - 5 - reach[3]
+                count += 1
+        return count

@@ -1,64 +1,58 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The benchmarks of the data plane; see doc/performance.md."""
+"""Frames of 64 octets on one core; see doc/performance.md."""
 
-import json
-import os
-from typing import Any
+import frames
+from common import compare, report, running, show, wait_for_labels, wait_until_idle
+from feed import Session, private_labels
+from frames import Load
+from kit import mnh, wire
 
-from common import report, running
-from lablib.network import Network, wait_for
-from lablib.node import Node
-from lablib.traffic import ping, tcp_rate
-
-ROUNDS = 7
-SECONDS = 2
-
-# UDP from 10.0.1.2 to 203.0.113.1. Both frames are 60 octets, or 64 on a wire.
-PACKET = "4500002a000040004011f3bf0a000102cb007101" "0400000900160000" + "00" * 14
-IP_FRAME = "020000000099" "0800" + PACKET + "00000000"
-LABELED_FRAME = "020000000099" "8847" "00064140" + PACKET
+ROUNDS = 5
+SECONDS = 1
+MILLION = range(16, 1_000_016)
+WEIGHTED = MILLION.stop
+IP, SWAP = "kernel IPv4 forwarding", "label swap"
 
 
-def link(node: Node, interface: str) -> Any:
-    return json.loads(node.run("ip", "-json", "-statistics", "link", "show", interface))[0]
+def table() -> bytes:
+    legs = (mnh.leg(f"10.0.2.{2 + n}", mnh.labels(200 + n), mnh.share(1 + n), action=mnh.SWAP)
+            for n in range(8))
+    return private_labels(0, MILLION) + private_labels(
+        0, [WEIGHTED], mnh.attribute(wire.MPLS_VPN, "10.0.2.2", mnh.primary(*legs)))
 
 
-def frame_rate(network: Network, blast: str, interface: str, frame: str, seconds: float) -> float:
-    """Frames a second that reach the sink. One core sends, forwards and receives each."""
-    sink = network.node("sink")
-    frame = link(network.node("dut"), interface)["address"].replace(":", "") + frame
-    before = link(sink, "eth0")["stats64"]["rx"]["packets"]
-    sent = int(network.node("generator").run("taskset", "1", blast, interface, str(seconds), frame))
-    received = link(sink, "eth0")["stats64"]["rx"]["packets"] - before
-    return float(min(sent, received) / seconds)
+def measure(mode: str, messages: bytes) -> None:
+    with running("swap", zebra_module=f"labelplane:xdp-mode={mode}") as network:
+        router = network.node("dut")
+        frames.prepare(network, "eth0", "eth1", "eth3")
+        session = Session(network.node("generator"), "10.0.0.2", "10.0.0.1", wire.MPLS_VPN,
+                          mnh.CAPABILITY)
+        session.socket.sendall(messages)
+        wait_for_labels(router, len(MILLION) + 3)
+        wait_until_idle(router)
+        context = show(router, "namespace N0")["N0"]["contextLabel"]
+        loads = {
+            IP: Load("eth1", []),
+            SWAP: Load("eth0", [1_040_000]),
+            "context lookup": Load("eth0", [context, 16]),
+            "eight weighted legs": Load("eth3", [WEIGHTED], flows=50_000),
+            "a million labels at random": Load("eth3", [MILLION.start], len(MILLION)),
+        }
+        rounds = [{name: frames.rate(network, load, SECONDS, mode == "native" and name != IP)
+                   for name, load in loads.items()} for _ in range(ROUNDS)]
 
-
-def silence_sink(network: Network) -> None:
-    """Nobody has that address, so the sink discards all kinds of frame alike."""
-    network.node("dut").ip(["neigh replace 10.0.2.2 dev eth2 lladdr 02:00:00:00:00:77"])
-
-
-def swap(blast: str) -> None:
-    with running("swap") as network:
-        silence_sink(network)
-        kinds = ("eth1", IP_FRAME), ("eth0", LABELED_FRAME)
-        wait_for(lambda: all(frame_rate(network, blast, *kind, 0.1) for kind in kinds), "frames")
-        rounds = [[frame_rate(network, blast, *kind, SECONDS) / 1e6 for kind in kinds]
-                  for _ in range(ROUNDS)]
-    report("Kernel IPv4 forwarding", [ip for ip, _ in rounds], "Mpps")
-    report("Label swap, generic XDP", [labeled for _, labeled in rounds], "Mpps")
-    report("Swap against IPv4, by round", [labeled / ip for ip, labeled in rounds], "x")
-
-
-def tcp() -> None:
-    with running("tcp") as network:
-        h1, h2 = network.node("h1"), network.node("h2")
-        wait_for(lambda: ping(h1, "10.2.0.10"), "the LSP")
-        rates = [tcp_rate(h1, h2, "10.2.0.10", SECONDS) / 1e9 for _ in range(ROUNDS)]
-    report("TCP through push, swap and pop", rates, "Gbit/s")
+    rates = {name: [each[name].forwarded for each in rounds] for name in loads}
+    for name in loads:
+        report(f"{mode}: {name}", rates[name], "Mpps")
+    for name in list(loads)[1:]:
+        beside = IP if name == SWAP else SWAP
+        compare(f"{mode}: {name} / {beside}", rates[name], rates[beside])
+    report(f"{mode}: offered / forwarded",
+           [rate.offered / rate.forwarded for each in rounds for rate in each.values()], "x")
 
 
 if __name__ == "__main__":
-    print(f"Medians of {ROUNDS} rounds of {SECONDS} s, with their range")
-    swap(os.environ["BLAST"])
-    tcp()
+    print(f"Frames of 64 octets; medians of {ROUNDS} rounds of {SECONDS} s, with their range")
+    updates = table()
+    for xdp_mode in "generic", "native":
+        measure(xdp_mode, updates)

@@ -3,10 +3,9 @@
 
 import time
 
-from common import peak_memory, report, running
+from common import compare, kernel_routes, peak_memory, report, running
 from feed import INTERNAL, Session, updates
 from kit import mnh, wire
-from lablib.node import Node
 
 ROUNDS = 3
 ROUTES, SETS, LEGS = 500_000, 100, 8
@@ -25,23 +24,17 @@ def table(with_sets: bool) -> bytes:
     return b"".join(parts)
 
 
-def in_kernel(router: Node) -> int:
-    statistics = router.run("cat", "/proc/net/fib_triestat")
-    return int(statistics.partition("Prefixes:")[2].split()[0])
-
-
 def install(messages: bytes) -> tuple[float, float]:
     """Seconds until the kernel has all routes, and the daemons' bytes a route."""
     with running("sets") as network:
         router = network.node("dut")
         session = Session(network.node("host"), "10.0.0.2", "10.0.0.1", wire.U4, mnh.CAPABILITY)
-        memory = sum(peak_memory(router, daemon) for daemon in DAEMONS)
-        wanted, start = in_kernel(router) + ROUTES, time.monotonic()
+        memory = peak_memory(router, *DAEMONS)
+        wanted, start = kernel_routes(router) + ROUTES, time.monotonic()
         session.socket.sendall(messages)
-        while in_kernel(router) < wanted:
+        while kernel_routes(router) < wanted:
             time.sleep(0.2)
-        return (time.monotonic() - start,
-                (sum(peak_memory(router, daemon) for daemon in DAEMONS) - memory) / ROUTES)
+        return time.monotonic() - start, (peak_memory(router, *DAEMONS) - memory) / ROUTES
 
 
 def main() -> None:
@@ -49,10 +42,10 @@ def main() -> None:
     tables = table(False), table(True)
     rounds = [[install(each) for each in tables] for _ in range(ROUNDS)]
     for field, (title, unit) in enumerate([("time", "s"), ("memory a route", "bytes")]):
-        report(f"Plain, {title}", [plain[field] for plain, _ in rounds], unit)
-        report(f"With sets, {title}", [sets[field] for _, sets in rounds], unit)
-        report(f"With sets against plain, {title}",
-               [sets[field] / plain[field] for plain, sets in rounds], "x")
+        plain, sets = ([each[field] for each in runs] for runs in zip(*rounds))
+        report(f"Plain, {title}", plain, unit)
+        report(f"With sets, {title}", sets, unit)
+        compare(f"With sets / plain, {title}", sets, plain)
 
 
 if __name__ == "__main__":

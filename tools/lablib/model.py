@@ -22,7 +22,6 @@ DAEMONS = {
     "pathd": "^ traffic-eng",
     "bgpd": "^router bgp",
 }
-WITH_MODULE = ("zebra", "bgpd")
 
 
 class LabError(Exception):
@@ -63,6 +62,9 @@ class Lab:
     without_modules: list[str]
     demo: dict[str, Any]
     replacements: dict[str, str]
+    # Where its daemons are from, and what zebra loads.
+    prefix: Path = PREFIX
+    zebra_module: str = "labelplane"
 
     def config(self, router: str) -> str:
         text = self.routers[router].read_text("utf-8", errors="replace")
@@ -70,9 +72,11 @@ class Lab:
 
     def daemons(self, router: str) -> dict[str, list[str]]:
         """The daemons that a router needs, with their options."""
-        with_module = () if router in self.without_modules else WITH_MODULE
+        modules = {"zebra": self.zebra_module, "bgpd": "labelplane"}
+        if router in self.without_modules:
+            modules = {}
         return {
-            name: ["-M", "labelplane"] if name in with_module else []
+            name: ["-M", modules[name]] if name in modules else []
             for name, line in DAEMONS.items()
             if re.search(line, self.config(router), re.MULTILINE)
         }

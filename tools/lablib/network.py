@@ -11,7 +11,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from lablib.capture import Capture
-from lablib.model import PREFIX, TOP, Lab, LabError
+from lablib.model import TOP, Lab, LabError
 from lablib.node import Node
 
 # The node with the bridges.
@@ -31,6 +31,8 @@ ROUTER_SYSCTLS = [
     "net.ipv4.ip_forward=1",
     "net.ipv6.conf.all.forwarding=1",
     "net.ipv6.conf.all.keep_addr_on_down=1",
+    # For a router without the modules, on a kernel with MPLS.
+    "net.mpls.platform_labels=100000",
 ]
 
 
@@ -62,7 +64,7 @@ class Network:
         """What one side of a link sends."""
         return Capture(self.nodes[WIRES].pid, f"link{link}{'ab'[side]}")
 
-    def up(self, lab: Lab, zebra_module: str = "labelplane") -> None:
+    def up(self, lab: Lab) -> None:
         if self.nodes:
             raise LabError(f"a lab is up already, with its logs in {self.folder}; take it down")
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -73,7 +75,7 @@ class Network:
             for name, host in lab.hosts.items():
                 self.nodes[name].ip(host.commands())
             with ThreadPoolExecutor() as pool:
-                list(pool.map(lambda name: self._start(lab, name, zebra_module), lab.routers))
+                list(pool.map(lambda name: self._start(lab, name), lab.routers))
         except BaseException:
             self.down()
             raise
@@ -108,17 +110,16 @@ class Network:
             for end in link:
                 self.nodes[end.node].ip([f"link set {end.interface} up"])
 
-    def _start(self, lab: Lab, name: str, zebra_module: str) -> None:
+    def _start(self, lab: Lab, name: str) -> None:
         node = self.nodes[name]
         logs = self.folder / name
         logs.mkdir()
         node.run("tee", "/etc/frr/frr.conf", text=lab.config(name))
         node.run("tee", "/etc/frr/vtysh.conf", text="service integrated-vtysh-config\n")
         for daemon, options in lab.daemons(name).items():
-            options = ["-M", zebra_module] if daemon == "zebra" and options else options
             log = f"--log=file:{logs}/{daemon}.log"
-            node.run(f"{PREFIX}/lib/frr/{daemon}", "--daemon", log, *options)
-        status, output = node.attempt("vtysh", "--boot")
+            node.run(f"{lab.prefix}/lib/frr/{daemon}", "--daemon", log, *options)
+        status, output = node.attempt(f"{lab.prefix}/bin/vtysh", "--boot")
         if status:
             complaints = [line for line in output.splitlines() if not line.startswith(NOISE)]
             raise LabError("\n".join([f"{lab.routers[name]}:", *dict.fromkeys(complaints)]))

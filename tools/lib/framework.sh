@@ -5,7 +5,7 @@
 # enter_framework PREFIX ARGUMENT...: runs this script again with those arguments, in
 # namespaces where the FRR of PREFIX is the installed one. There, it returns.
 enter_framework() {
-	local prefix=$1 layer=/run/layers/usr/lib
+	local prefix=$1 folder layer
 	shift
 
 	need_root "topotests need network namespaces"
@@ -16,9 +16,14 @@ enter_framework() {
 		exec "${top:?}/tools/lib/isolate" topotests bash -c '"$@"; exit' - "$0" "$@"
 	fi
 
-	mkdir -p "$layer"/{upper/frr,work} /etc/snmp
-	mount -t overlay -o "lowerdir=/usr/lib,upperdir=$layer/upper,workdir=$layer/work" \
-		overlay /usr/lib
+	for folder in /usr/lib /usr/bin; do
+		layer=/run/layers$folder
+		mkdir -p "$layer"/{upper,work}
+		mount -t overlay -o "lowerdir=$folder,upperdir=$layer/upper,workdir=$layer/work" \
+			overlay $folder
+	done
+	mkdir -p "$LABELPLANE_DAEMONS" /etc/snmp
+	ln -sf "$prefix/bin/vtysh" /usr/bin
 	mount -t tmpfs -o mode=755 tmpfs "$LABELPLANE_DAEMONS"
 	ln -s "$prefix"/lib/frr/* "$LABELPLANE_DAEMONS"
 	touch "$LABELPLANE_DAEMONS"/{ospfd,ospf6d,ripd,ripngd,pimd,pim6d,pbrd}

@@ -113,11 +113,11 @@ def graceful_restart(restarted=False, families=FAMILIES):
     return capability(64, flags.to_bytes(2) + b"".join(f.code + b"\x80" for f in families))
 
 
-def open_message(asn, address, families, more):
-    """The hold time is zero, so nobody needs to send keepalives."""
+def open_message(asn, address, families, more, hold_time=0):
+    """With a hold time of zero, nobody needs to send keepalives."""
     offers = b"".join(capability(1, struct.pack("!HxB", f.afi, f.safi)) for f in families)
     offers += capability(2, b"") + capability(65, asn.to_bytes(4)) + more
-    fixed = struct.pack("!BHH4s", 4, asn, 0, ip_address(address).packed[-4:])
+    fixed = struct.pack("!BHH4s", 4, asn, hold_time, ip_address(address).packed[-4:])
     return message(OPEN, fixed + bytes([len(offers) + 2, 2, len(offers)]) + offers)
 
 
