@@ -5,7 +5,8 @@ ACLOCAL_AMFLAGS = -I m4
 frr_src = $(WORKDIR)/frr
 frr_obj = $(OUTDIR)/frr-obj
 clippy = ASAN_OPTIONS=detect_leaks=0 $(frr_obj)/lib/clippy
-moduledir = $(prefix)/lib/frr/modules
+loaderdir = $(prefix)/lib/frr/modules
+moduledir = $(loaderdir)/labelplane
 yangdir = $(prefix)/share/yang
 
 # FRR's config.h is the one in force, so none of configure's own defines are.
@@ -18,7 +19,8 @@ module_cppflags = $(AM_CPPFLAGS) -DHAVE_CONFIG_H $(LIBYANG_CFLAGS) \
 	-isystem $(frr_src) -isystem $(frr_src)/lib -isystem $(frr_src)/include
 module_cflags = $(AM_CFLAGS) -fms-extensions -fno-omit-frame-pointer -funwind-tables \
 	-Wno-sign-compare -Wno-missing-field-initializers
-module_ldflags = -module -avoid-version -shared
+# FRR still writes to a module after it has closed it for a failed start.
+module_ldflags = -module -avoid-version -shared -Wl,-z,nodelete
 
 module_LTLIBRARIES =
 noinst_LTLIBRARIES =
@@ -32,9 +34,13 @@ dist_yang_DATA = \
 	yang/frr-labelplane-reroute.yang \
 	yang/frr-labelplane-transport.yang
 
+wiresharkdir = $(pkgdatadir)
+wireshark_DATA = tools/labelplane.lua
+
 include codec/subdir.am
 include bgpd_ext/subdir.am
 include zebra_ext/subdir.am
+include loader/subdir.am
 include tests/subdir.am
 
 ## FRR
@@ -50,6 +56,8 @@ frr:
 
 install-exec-local:
 	@DESTDIR='$(DESTDIR)' $(frr_build) install $(frr_args)
+	$(MKDIR_P) '$(DESTDIR)$(bindir)'
+	$(INSTALL_SCRIPT) $(top_srcdir)/tools/doctor '$(DESTDIR)$(bindir)/labelplane-doctor'
 
 ## Commands
 
@@ -77,7 +85,7 @@ clean-local:
 
 # One clang-tidy a file, so that make -j runs them side by side.
 tidy_modules = $(filter %.c,$(bgpd_labelplane_la_SOURCES) $(zebra_labelplane_la_SOURCES)) \
-	bgpd_ext/vtysh.c tests/fuzz/messages.c
+	bgpd_ext/vtysh.c loader/loader.c tests/fuzz/messages.c
 tidy_plain = $(filter %.c,$(libcodec_la_SOURCES)) $(test_sources)
 tidy = $(AM_V_at)clang-tidy --quiet $< --
 

@@ -6,6 +6,7 @@
 #include "lib/module.h"
 #include "lib/northbound.h"
 
+#include "bgpd_ext/debug.h"
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/forwarding/context.h"
@@ -27,6 +28,7 @@ DEFINE_MGROUP(LABELPLANE, "labelplane");
 static int late_init(struct event_loop *loop)
 {
 	lp_errors_init();
+	lp_debug_init();
 	lp_peer_init();
 	lp_attrs_init();
 	lp_gates_init();
@@ -38,6 +40,7 @@ static int late_init(struct event_loop *loop)
 	lp_status_init();
 	lp_restart_init();
 	lp_forwarding_show_init();
+	lp_show_label_init();
 	lp_nodes_init();
 	lp_stacks_init();
 	lp_transport_init();

@@ -118,6 +118,16 @@ struct lp_adjacency *lp_adjacency_get(ifindex_t ifindex, const struct ipaddr *ga
 	return adjacency;
 }
 
+const struct lp_adjacency *lp_adjacency_of_id(uint32_t id)
+{
+	const struct lp_adjacency *adjacency;
+
+	frr_each (lp_adjacencies_const, &adjacencies, adjacency)
+		if (adjacency->id == id)
+			return adjacency;
+	return NULL;
+}
+
 void lp_adjacencies_refresh(ifindex_t ifindex)
 {
 	struct lp_adjacency key = { .ifindex = ifindex };

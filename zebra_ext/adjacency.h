@@ -33,6 +33,9 @@ struct lp_adjacency {
 /* Finds or makes one, and takes no reference. NULL if the table is full. */
 struct lp_adjacency *lp_adjacency_get(ifindex_t ifindex, const struct ipaddr *gateway);
 
+/* NULL if there is none. It searches them all. */
+const struct lp_adjacency *lp_adjacency_of_id(uint32_t id);
+
 /* After a change to this link, or with IFINDEX_INTERNAL to any. */
 void lp_adjacencies_refresh(ifindex_t ifindex);
 void lp_adjacencies_neighbor_event(struct nlmsghdr *message);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/entry.h"
 
+#include "zebra/debug.h"
+
 #include <bpf/bpf.h>
 
 #include "zebra_ext/counter.h"
@@ -183,6 +185,9 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 
 	next.group = group_new(plan);
 	error = write_entry(&next);
+	if (IS_ZEBRA_DEBUG_DPLANE)
+		zlog_debug("labelplane: entry %u of space %d has %u legs: %s", key.label,
+			   (int)key.space, plan->count, safe_strerror(-error));
 	if (error) {
 		group_free(next.group);
 		if (!entry)
@@ -219,6 +224,9 @@ void lp_entry_delete(struct lp_entry_key key)
 	if (!entry)
 		return;
 
+	if (IS_ZEBRA_DEBUG_DPLANE)
+		zlog_debug("labelplane: entry %u of space %d is removed", key.label,
+			   (int)key.space);
 	bpf_map_delete_elem(lp_dataplane.map.entries, &key);
 	lp_entries_del(&entries, entry);
 	lp_retire(entry_free, entry);

@@ -15,6 +15,7 @@
 #include "zebra_ext/show.h"
 #include "zebra_ext/stale.h"
 #include "zebra_ext/status.h"
+#include "zebra_ext/trace.h"
 #include "zebra_ext/verify.h"
 
 #define MAX_ENTRIES_OPTION "max-entries="
@@ -67,6 +68,7 @@ static int late_init(struct event_loop *loop)
 	lp_grace_init();
 	lp_show_init();
 	lp_show_space_init();
+	lp_show_trace_init();
 	lp_verify_init();
 	return 0;
 }

@@ -282,6 +282,17 @@ bool lp_route_has_key(struct lp_route_key key)
 	return routes_find(&routes, &route);
 }
 
+bool lp_route_imposition(uint32_t table, const struct prefix *prefix, uint32_t *id)
+{
+	struct route wanted = route_in(table, prefix, NULL), *route = routes_find(&routes, &wanted);
+	struct lp_route_key key;
+
+	if (route &&
+	    (!tag_of(route, &key) || bpf_map_lookup_elem(lp_dataplane.map.routes, &key, id)))
+		*id = route->imposition->id;
+	return route;
+}
+
 size_t lp_route_count(void)
 {
 	return routes_count(&routes);

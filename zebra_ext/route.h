@@ -21,6 +21,9 @@ const char *lp_route_difference(const struct route_node *node, const struct rout
 
 struct lp_route_key;
 bool lp_route_has_key(struct lp_route_key key);
+/* False for a route that does not lead into the data plane. */
+bool lp_route_imposition(uint32_t table, const struct prefix *prefix, uint32_t *id);
+
 size_t lp_route_count(void);
 size_t lp_imposition_count(void);
 

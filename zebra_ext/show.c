@@ -137,10 +137,10 @@ static const char *leg_state(const struct lp_leg *leg)
 								 : state_names[state];
 }
 
-static const char *interface_name(const struct lp_adjacency *adjacency)
+const char *lp_interface_name(ifindex_t ifindex)
 {
 	const struct interface *ifp =
-		if_lookup_by_index_per_ns(zebra_ns_lookup(NS_DEFAULT), adjacency->ifindex);
+		if_lookup_by_index_per_ns(zebra_ns_lookup(NS_DEFAULT), ifindex);
 
 	return ifp ? ifp->name : "unknown";
 }
@@ -162,7 +162,7 @@ void lp_show_entry(void *vty, const struct lp_entry *entry)
 		if (adjacency && !IS_IPADDR_NONE(&adjacency->gateway))
 			vty_out(vty, " via %pIA", &adjacency->gateway);
 		if (adjacency)
-			vty_out(vty, ", %s", interface_name(adjacency));
+			vty_out(vty, ", %s", lp_interface_name(adjacency->ifindex));
 		if (leg->cookie.tier != LP_TIER_PRIMARY)
 			vty_out(vty, ", backup");
 		if (leg->cookie.weight != 1)
@@ -194,7 +194,7 @@ static json_object *leg_json(const struct lp_entry *entry, const struct lp_leg *
 	json_object_string_add(json, "state", leg_state(leg));
 	json_object_boolean_add(json, "carrying", lp_entry_uses(entry, leg));
 	if (adjacency)
-		json_object_string_add(json, "interface", interface_name(adjacency));
+		json_object_string_add(json, "interface", lp_interface_name(adjacency->ifindex));
 	if (adjacency && !IS_IPADDR_NONE(&adjacency->gateway))
 		json_object_string_addf(json, "nexthop", "%pIA", &adjacency->gateway);
 	return json;

@@ -15,6 +15,8 @@ struct lp_drop_name {
 
 extern const struct lp_drop_name lp_drop_names[LP_DROP_COUNT];
 
+const char *lp_interface_name(ifindex_t ifindex);
+
 /* Says so if there is nothing to show. */
 bool lp_show_running(struct vty *vty, bool json);
 

@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/forwarding/context.h"
 #include "bgpd_ext/forwarding/fec.h"
+#include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/reroute/backup.h"
 #include "bgpd_ext/reroute/config.h"
@@ -386,8 +387,24 @@ static int on_zebra_reconnected(void)
 	return 0;
 }
 
+static int list_users(const struct lp_lsp *lsp, json_object *list)
+{
+	const struct user *user;
+
+	frr_each (users_const, &users, user) {
+		const struct bgp_table *table = bgp_dest_table(user->dest);
+
+		if (lsp_of(user) == lsp)
+			json_array_string_addf(list, "%s %s route %pBD%s", afi2str(table->afi),
+					       safi2str(table->safi), user->dest,
+					       user->kind == EXTRA_DOMAIN ? ", extra-domain" : "");
+	}
+	return 0;
+}
+
 void lp_bindings_init(void)
 {
+	hook_register(lp_lsp_users, list_users);
 	hook_register(bgp_label_bind, on_best_path);
 	hook_register(bgp_path_reaped, on_path_reaped);
 	hook_register(bgp_inst_delete, on_instance_deleted);

@@ -5,6 +5,7 @@
 #include "bgpd/bgp_nexthop.h"
 #include "bgpd/bgp_nht.h"
 
+#include "bgpd_ext/debug.h"
 #include "bgpd_ext/forwarding/status.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_GATE, "Labelplane gate");
@@ -57,6 +58,8 @@ static void tell_zebra(const struct gate *gate, const struct lp_hops *way)
 	struct lp_gate_closed head = { gate->id, gate->detour, gate->outer, way->count };
 	uint8_t message[sizeof(head) + MULTIPATH_NUM * sizeof(struct lp_sent_hop)];
 
+	lp_debug(LP_DEBUG_REROUTE, "The way to %pFXh is closed, with a detour of %u hops",
+		 &gate->endpoint->prefix, way->count);
 	memcpy(message, &head, sizeof(head));
 	lp_tell_zebra(LP_MESSAGE_GATE_CLOSED, message,
 		      sizeof(head) + lp_hops_write(way, message + sizeof(head)));

@@ -6,6 +6,7 @@
 #include "lib/libfrr.h"
 #include "bgpd/bgp_labelpool.h"
 
+#include "bgpd_ext/debug.h"
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/pool.h"
 #include "bgpd_ext/forwarding/status.h"
@@ -53,6 +54,7 @@ static void send_hops(struct lp_lsp *lsp, unsigned int count)
 		if (lsp->hops[i].cookie.crossing && !lp_zebra_has_module())
 			return;
 
+	lp_debug(LP_DEBUG_LABELS, "Label %u goes to zebra with %u hops", lsp->label, count);
 	message.local_label = lsp->label;
 	for (unsigned int i = 0; i < count; i++)
 		lsp->hops[i].cookie.extra_domain = lsp->extra_domain;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/forwarding/virtual.h"
 
+#include "bgpd_ext/debug.h"
+
 #include "lib/darr.h"
 #include "bgpd/bgp_nht.h"
 
@@ -104,6 +106,9 @@ uint8_t lp_virtual_take(struct lp_virtual *virtual, struct lp_way way)
 	way.resolution.identity = virtual->resolution.identity;
 	virtual->resolution = way.resolution;
 	virtual->resolutions++;
+	lp_debug(virtual->kind == LP_VIRTUAL_ENDPOINT ? LP_DEBUG_TRANSPORT : LP_DEBUG_MULTI,
+		 "Next hop %pFX in color %u has %u hops: %s", &cache->prefix, cache->srte_color,
+		 cache->nexthop_num, way.resolution.problem ?: way.resolution.source ?: "resolved");
 
 	darr_foreach_p (way.via, each)
 		(*each)->holds++;

@@ -3,6 +3,7 @@
 
 #include "bgpd/bgp_zebra.h"
 
+#include "bgpd_ext/debug.h"
 #include "bgpd_ext/errors.h"
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/labels.h"
@@ -54,6 +55,8 @@ void lp_install_label(struct lp_private *priv, const struct lp_hops *hops)
 	if (!hops->count && !priv->sent)
 		return;
 
+	lp_debug(LP_DEBUG_NAMESPACES, "Label %u of namespace %s goes to zebra with %u hops",
+		 priv->label, priv->namespace->name, hops->count);
 	if (batch_size + sizeof(label) + hops->count * sizeof(struct lp_sent_hop) > sizeof(batch))
 		lp_install_flush();
 	memcpy(batch + batch_size, &label, sizeof(label));

@@ -181,8 +181,19 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	return 0;
 }
 
+static int list_users(const struct lp_lsp *lsp, json_object *list)
+{
+	const struct lp_namespace *namespace;
+
+	frr_each (lp_namespaces_const, &lp_namespaces, namespace)
+		if (lsp == &namespace->context[0] || lsp == &namespace->context[1])
+			json_array_string_addf(list, "Namespace %s", namespace->name);
+	return 0;
+}
+
 void lp_namespace_show_init(void)
 {
+	hook_register(lp_lsp_users, list_users);
 	install_element(VIEW_NODE, &show_bgp_mpls_namespace_cmd);
 	hook_register(bgp_path_show_detail, on_path_detail);
 }

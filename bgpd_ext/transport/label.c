@@ -351,8 +351,20 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	return 0;
 }
 
+static int list_users(const struct lp_lsp *lsp, json_object *list)
+{
+	const struct destination *destination;
+
+	frr_each (destinations_const, &destinations, destination)
+		if (&destination->lsp == lsp)
+			json_array_string_addf(list, "Transport route %pFX in color %u",
+					       &destination->prefix, destination->color);
+	return 0;
+}
+
 void lp_destination_labels_init(void)
 {
+	hook_register(lp_lsp_users, list_users);
 	hook_register_prio(bgp_lp_restarted, HOOK_DEFAULT_PRIORITY - 2, reserve_again);
 	hook_register(bgp_lp_restarted, on_pool_restarted);
 	hook_register(lp_pool_retry, on_retry);

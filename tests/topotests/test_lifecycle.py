@@ -41,6 +41,16 @@ def test_a_foreign_program_is_left_alone(rig, tmp_path):
     wait_for(lambda: rig.dut.lsp_installed(100))
 
 
+@pytest.mark.parametrize("daemon", ["bgpd", "zebra"])
+def test_a_module_refuses_another_frr(rig, tmp_path, daemon):
+    subprocess.run(["cc", "-shared", "-xc", "-", "-o", tmp_path / "other.so"], text=True,
+                   input='const char frrmod_abi[] = "FRR 99";', check=True)
+    status, output = rig.dut.attempt(
+        "env", f"LD_PRELOAD={tmp_path}/other.so", "ASAN_OPTIONS=verify_asan_link_order=0",
+        f"/usr/lib/frr/{daemon}", "-M", "labelplane")
+    assert status == 1 and "is for FRR 10.3" in output and "but this is FRR 99" in output
+
+
 def test_a_clean_stop_leaves_nothing_behind(rig, fresh_daemons_afterwards):
     rig.dut.stop("zebra")
     links = rig.dut.ip("link show")

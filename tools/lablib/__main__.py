@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 
-from lablib import demo, model
+from lablib import demo, model, pcap
 from lablib.network import WIRES, Network
 from lablib.node import ENVIRONMENT
 
@@ -46,6 +46,16 @@ def _execute(node: str, words: list[str]) -> None:
     os.execvpe(command[0], command, ENVIRONMENT)
 
 
+def _capture(node: str, interface: str, name: str) -> None:
+    capture = pcap.tap(Network("lab"), node, interface)
+    try:
+        with open(name, "wb") as file:
+            print(f"Writing {name}. Stop with Ctrl-C.", file=sys.stderr, flush=True)
+            pcap.write(capture, file)
+    except OSError as error:
+        raise model.LabError(f"cannot capture to {name}: {error.strerror}") from error
+
+
 def main(arguments: list[str]) -> None:
     for number in STOP_SIGNALS:
         signal.signal(number, _interrupt)
@@ -64,6 +74,8 @@ def main(arguments: list[str]) -> None:
             _execute(node, ["sh", "-c", line])
         case ["exec", node, *words]:
             _execute(node, words)
+        case ["capture", node, interface, *file]:
+            _capture(node, interface, file[0] if file else f"{node}-{interface}.pcap")
         case ["down"]:
             Network("lab").down()
 

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What an operator looks with: the trace, the debug lines, the doctor and the dissector."""
+
+import subprocess
+from collections import defaultdict
+from xml.etree import ElementTree
+
+import pytest
+
+from kit import mnh, wire
+from kit.rig import B, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, ROUTE, SELF
+from kit.waiting import wait_for
+from kit.wire import CT6, LCU4, LU4, MPLS_VPN, RED, U4, VPN4
+from lablib import pcap
+from lablib.capture import Capture
+from lablib.model import TOP
+
+
+def trace(rig, words):
+    return rig.dut.json(f"show mpls trace {words}")
+
+
+def arriving(rig, *labels):
+    return trace(rig, f"interface eth0 labels {'/'.join(map(str, labels))}")
+
+
+def legs(found, *keys):
+    return [tuple(map(leg.get, keys)) for leg in found["steps"][-1].get("legs", [])]
+
+
+def test_a_trace_foretells_what_a_packet_does(rig):
+    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    context = rig.namespace("RED", f"private-label 500 swap address {C[1]} label 600/601")
+    for labels, port, out in ([100, 9], rig.b, [200, 9]), ([0, context, 500], rig.c, [600, 601]):
+        rig.expect_forwarding(port, INSIDE[1], labels, out)
+        found = arriving(rig, *labels)
+        assert (found["result"], legs(found, "labels", "share")) == ("forward", [(out, 1)])
+    assert [step["namespace"] for step in found["steps"]] == ["global", "global", "RED"]
+    assert rig.dut.vtysh("show mpls trace interface eth0 labels 100/9").splitlines() == [
+        "Label 100 in global, from Static",
+        f"  100.0% send 200/9 to {B[1]} on eth1, MTU 1500, primary",
+        "Result: forward"]
+
+    for labels in [101], [5], [context], [context, 100], [7], [0] * 17:
+        rig.expect_drop(arriving(rig, *labels)["counter"], INSIDE[1], labels)
+    rig.confine("RED")
+    assert arriving(rig, 100)["counter"] == "unknownLabel"
+    assert arriving(rig, 500)["result"] == "forward"
+
+
+def test_a_trace_reads_the_maps(rig):
+    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
+    key = (bytes(4) + (100).to_bytes(4, "little")).hex(" ").split()
+    rig.dut.run("bpftool", "map", "delete", "id", str(rig.dut.bpf_map("eth0", "entries")),
+                "key", "hex", *key)
+    assert 100 in rig.dut.labels() and arriving(rig, 100)["counter"] == "unknownLabel"
+
+
+@pytest.mark.parametrize("family", [wire.U4, wire.U6], ids=repr)
+def test_a_trace_of_a_destination_gives_the_shares(rig, family):
+    afi = family.afi
+    assert trace(rig, INSIDE[afi])["result"] == "drop"
+    assert trace(rig, B[afi])["result"] == "kernel"
+    mnh.announce(mnh.peer(rig), family, PREFIX[afi], B[afi], mnh.primary(
+        mnh.leg(B[afi], mnh.labels(300), mnh.share(75)),
+        mnh.leg(C[afi], mnh.labels(400), mnh.share(25))))
+    assert rig.a.spread([rig.b, rig.c], INSIDE[afi]) == [{(300,)}, {(400,)}]
+    found = trace(rig, INSIDE[afi])
+    assert (found["steps"][0]["owner"], found["steps"][0]["route"]) == ("bgp", PREFIX[afi])
+    assert dict(legs(found, "nexthop", "share")) == pytest.approx({B[afi]: .75, C[afi]: .25}, .01)
+
+
+@pytest.mark.parametrize("stack", ["1//2", "1048576", "1/", "-1", "/".join(["1"] * 33)])
+def test_a_trace_refuses_a_bad_stack(rig, stack):
+    command = f"show mpls trace interface eth0 labels {stack}"
+    assert "A stack is" in rig.dut.attempt("vtysh", "-c", command)[1]
+
+
+def test_a_local_label_names_its_routes(rig):
+    sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
+    for family, wanted in (VPN4, f"route {PREFIX[1]}"), (LCU4, f"{PREFIX[1]} in color {RED}"):
+        sender.announce(family, wire.nlri(family, PREFIX[1], [100]), B[1])
+        label = rig.expect_local_label(client, family, PREFIX[1], rig.b, [100])
+        [user] = rig.dut.json(f"show bgp local-label {label}")["users"]
+        assert user.endswith(wanted)
+    assert rig.dut.json("show bgp local-label 99999") == {}
+
+
+def test_each_subject_has_its_debug_lines(rig):
+    rig.set("debug bgp labelplane")
+    assert "debug bgp labelplane reroute" in rig.dut.vtysh("show running-config")
+    rig.namespace("RED", f"private-label 500 swap address {C[1]} label 600")
+    peer = mnh.peer(rig)
+    mnh.announce(peer, U4, OTHER[1], B[1], mnh.primary(mnh.leg(B[1])))
+    peer.announce(U4, wire.nlri(U4, PREFIX[1]), FAR[1], communities=wire.color_community(RED))
+    for label in 1000, 1001:
+        peer.announce_colored(LCU4, FAR_HOST[1], RED, [label], B[1])
+        rig.expect_forwarding(rig.b, INSIDE[1], [], [label])
+    for text in ("goes to zebra with 1 hops", "Label 500 of namespace RED", "in color 0 has 1 hops",
+                 f"{FAR_HOST[1]} in color {RED}", f"{FAR[1]} is closed, with a detour of 1"):
+        wait_for(lambda: rig.log_lines(text))
+
+
+def test_the_doctor_gives_remedies(rig):
+    rig.dut.run("sysctl", "net.ipv4.conf.eth2.rp_filter=1")
+    output = rig.dut.run(str(TOP / "tools/doctor"))
+    rig.dut.run("sysctl", "net.ipv4.conf.eth2.rp_filter=0")
+    assert "lp_switch, in generic mode" in output and "ip link set eth1 mtu 1512" in output
+    assert "sysctl net/ipv4/conf/eth2/rp_filter=2" in output and "lacks" not in output
+
+    status, output = rig.dut.attempt("setpriv", "--bounding-set=-sys_admin", TOP / "tools/doctor")
+    assert status == 1 and "Missing capabilities: CAP_SYS_ADMIN" in output
+
+
+def dissect(capture, file):
+    """Each of our fields, with its values in order."""
+    capture.socket.setblocking(False)
+    with open(file, "wb") as opened, pytest.raises(BlockingIOError):
+        pcap.write(capture, opened)
+    tree = ElementTree.fromstring(subprocess.check_output(
+        ["tshark", "-X", f"lua_script:{TOP}/tools/labelplane.lua", "-r", file, "-Tpdml"]))
+    found = defaultdict(str)
+    for field in tree.iterfind(".//proto[@name='labelplane']//field"):
+        found[field.get("name").removeprefix("labelplane.")] += f"{field.get('show')} "
+    return found
+
+
+def test_the_dissector(rig, tmp_path):
+    families = [LU4, LCU4, CT6, MPLS_VPN]
+    sender = mnh.peer(rig, CLIENT, families=families, count=16)
+    client = mnh.peer(rig, CLIENT, families=families, count=16)
+    capture = Capture(rig.a.host.pid, "eth0")
+    leg = mnh.leg(B[1], mnh.labels(300, 301), mnh.share(40), mnh.color(7), mnh.dscp(46),
+                  action=mnh.SWAP)
+    sender.announce(LCU4, wire.nlri(LCU4, PREFIX[1], range(100, 108)), B[1],
+                    more=wire.nhc(LCU4, B[1], wire.alt_label(555)))
+    sender.announce(CT6, wire.nlri(CT6, PREFIX[2], [200]), B[2])
+    sender.announce(MPLS_VPN, wire.private_nlri(MPLS_VPN, 500, [3]), B[1],
+                    more=mnh.attribute(MPLS_VPN, B[1], mnh.backup(leg)))
+    sender.announce(LU4, wire.nlri(LU4, OTHER[1], [9]), B[1],
+                    more=wire.attribute(0x80, mnh.CODE, b"\0\4"))
+    sender.withdraw(LCU4, wire.nlri(LCU4, "0.0.0.0/0", color=9))
+    client.expect(LCU4, PREFIX[1])
+
+    found = dissect(capture, tmp_path / "bgp.pcap")
+    for key, start in {
+        "label": "100 101 102 103 104 105 106 107 200 3", "color": f"{RED} 9",
+        "prefix": f"{PREFIX[1]} {PREFIX[2]} 0.0.0.0/0", "rd": f"65000:{RED} 65000:1",
+        "next_hop": f"{B[1]} {B[2]}", "private_label": "500", "nhc.alt_label": "555 555",
+        "mnh.role": "2", "mnh.action": "3", "mnh.address": B[1], "mnh.label": "300 301",
+        "mnh.share": "40", "mnh.color": "7", "mnh.dscp": "46",
+    }.items():
+        assert found[key].startswith(start)
+    assert "malformed" in found
