@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Our swap beside that of the kernel's MPLS. tools/bench runs it in the virtual machine."""
 
-import frames
 from common import compare, report, running
-from frames import Load
+from frames import Circuit, Load
 from lablib.network import wait_for
 
 ROUNDS = 3
@@ -15,10 +14,10 @@ def measure(mode: str | None) -> list[float]:
     """Without a mode, zebra has no module."""
     with running("static-swap", zebra_module=f"labelplane:xdp-mode={mode}",
                  without_modules=[] if mode else ["dut"]) as network:
-        frames.prepare(network, LOAD.interface)
+        circuit = Circuit(network, LOAD.interface)
 
         def rate() -> float:
-            return frames.rate(network, LOAD, SECONDS, mode == "native").forwarded * 1000
+            return circuit.rate(LOAD, SECONDS).packets / 1000
 
         wait_for(lambda: rate() > 1, "the LSP")
         return [rate() for _ in range(ROUNDS)]

@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Frames of 64 octets on one core; see doc/performance.md."""
 
-import frames
 from common import compare, report, running, show, wait_for_labels, wait_until_idle
 from feed import Session, private_labels
-from frames import Load
+from frames import Circuit, Load
 from kit import mnh, wire
 
 ROUNDS = 5
@@ -24,7 +23,7 @@ def table() -> bytes:
 def measure(mode: str, messages: bytes) -> None:
     with running("swap", zebra_module=f"labelplane:xdp-mode={mode}") as network:
         router = network.node("dut")
-        frames.prepare(network, "eth0", "eth1", "eth3")
+        circuit = Circuit(network, "eth0", "eth1", "eth3")
         session = Session(network.node("generator"), "10.0.0.2", "10.0.0.1", wire.MPLS_VPN,
                           mnh.CAPABILITY)
         session.socket.sendall(messages)
@@ -38,17 +37,17 @@ def measure(mode: str, messages: bytes) -> None:
             "eight weighted legs": Load("eth3", [WEIGHTED], flows=50_000),
             "a million labels at random": Load("eth3", [MILLION.start], len(MILLION)),
         }
-        rounds = [{name: frames.rate(network, load, SECONDS, mode == "native" and name != IP)
-                   for name, load in loads.items()} for _ in range(ROUNDS)]
+        rounds = [{name: circuit.rate(load, SECONDS) for name, load in loads.items()}
+                  for _ in range(ROUNDS)]
 
-    rates = {name: [each[name].forwarded for each in rounds] for name in loads}
+    rates = {name: [each[name].packets / 1e6 for each in rounds] for name in loads}
     for name in loads:
         report(f"{mode}: {name}", rates[name], "Mpps")
     for name in list(loads)[1:]:
         beside = IP if name == SWAP else SWAP
         compare(f"{mode}: {name} / {beside}", rates[name], rates[beside])
-    report(f"{mode}: offered / forwarded",
-           [rate.offered / rate.forwarded for each in rounds for rate in each.values()], "x")
+    report(f"{mode}: the router's core is busy",
+           [100 * rate.busy for each in rounds for rate in each.values()], "%")
 
 
 if __name__ == "__main__":

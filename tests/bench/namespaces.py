@@ -6,10 +6,9 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import frames
 from common import compare, peak_memory, report, running, show, wait_for_labels
 from feed import Session, private_labels
-from frames import Load
+from frames import Circuit, Load
 from kit import wire
 from lablib.network import Network
 
@@ -48,9 +47,9 @@ def main() -> None:
     with filled(NAMESPACES) as (network, seconds, octets):
         report("From the configuration until all labels forward", [seconds], "s")
         report("Memory a label, bgpd and zebra", [octets / total], "bytes")
-        frames.prepare(network, "eth0")
+        circuit = Circuit(network, "eth0")
         context = show(network.node("dut"), "namespace N500")["N500"]["contextLabel"]
-        plain, private = zip(*([frames.rate(network, Load("eth0", labels), 1).forwarded
+        plain, private = zip(*([circuit.rate(Load("eth0", labels), 1).packets / 1e6
                                 for labels in ([1_040_000], [context, 2000])]
                                for _ in range(ROUNDS)))
     report("Label swap", plain, "Mpps")

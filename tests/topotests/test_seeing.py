@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from kit import mnh, wire
-from kit.rig import B, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, ROUTE, SELF
+from kit.rig import B, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_for
 from kit.wire import CT6, LCU4, LU4, MPLS_VPN, RED, U4, VPN4
 from lablib import pcap
