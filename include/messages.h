@@ -136,8 +136,10 @@ static inline bool lp_read_gate_closed(struct stream *s, struct lp_gate_closed *
 	return gate->outer <= MPLS_MAX_LABELS && lp_read_hops(s, gate->count, hops);
 }
 
-/* The data plane took, refused or removed one of BGP's local labels; or, as a foreign
- * label, another protocol has an LSP in the SRGB, or has none any more. */
+/*
+ * The data plane took, refused or removed one of BGP's local labels. Its message is a list of
+ * them. As a foreign label, another protocol has an LSP in the SRGB, or has none any more.
+ */
 struct lp_label_status {
 	uint32_t label;
 	uint8_t installed;

@@ -91,11 +91,13 @@ static int set_offload(const char *name, uint32_t command, bool on)
 /*
  * XDP must see finished packets, since nothing after it can segment or checksum
  * them. The kernel turns segmentation offload off together with that of checksums.
+ * Without scatter-gather it copies and sums in one pass, into the one piece that XDP needs.
  * Native XDP can redirect into a veth only if its peer has GRO.
  */
 static int set_offloads(void)
 {
-	int error = set_offload(LP_DEVICE_NEAR, ETHTOOL_STXCSUM, false);
+	int error = set_offload(LP_DEVICE_NEAR, ETHTOOL_STXCSUM, false)
+			    ?: set_offload(LP_DEVICE_NEAR, ETHTOOL_SSG, false);
 
 	if (error || !lp_dataplane.native)
 		return error;

@@ -11,14 +11,33 @@
 
 #define GATHER_MSEC 20
 
-static struct lp_route_status routes[LP_BATCH_SIZE / sizeof(struct lp_route_status)];
-static size_t route_count;
+/* Each message costs bgpd a turn of its event loop, so outcomes go in lists. */
+static struct batch {
+	enum lp_message_type type;
+	size_t size;
+	uint8_t octets[LP_BATCH_SIZE];
+} labels = { LP_MESSAGE_LABEL_STATUS }, routes = { LP_MESSAGE_ROUTE_STATUS };
 
-static void flush_routes(struct event *event)
+static void flush(struct batch *batch)
 {
-	if (route_count)
-		lp_tell_bgpd(LP_MESSAGE_ROUTE_STATUS, routes, route_count * sizeof(routes[0]));
-	route_count = 0;
+	if (batch->size)
+		lp_tell_bgpd(batch->type, batch->octets, batch->size);
+	batch->size = 0;
+}
+
+static void on_gathered(struct event *event)
+{
+	flush(EVENT_ARG(event));
+}
+
+static void report(struct batch *batch, const void *status, size_t size)
+{
+	if (!batch->size)
+		event_add_timer_msec(zrouter.master, on_gathered, batch, GATHER_MSEC, NULL);
+	if (batch->size + size > sizeof(batch->octets))
+		flush(batch);
+	memcpy(batch->octets + batch->size, status, size);
+	batch->size += size;
 }
 
 static void report_label(const struct zebra_dplane_ctx *ctx, bool installed)
@@ -27,7 +46,7 @@ static void report_label(const struct zebra_dplane_ctx *ctx, bool installed)
 	struct lp_label_status status = { dplane_ctx_get_in_label(ctx), installed };
 
 	if (!first || first->type == ZEBRA_LSP_BGP)
-		lp_tell_bgpd(LP_MESSAGE_LABEL_STATUS, &status, sizeof(status));
+		report(&labels, &status, sizeof(status));
 }
 
 static void report_route(const struct zebra_dplane_ctx *ctx, bool installed)
@@ -47,11 +66,7 @@ static void report_route(const struct zebra_dplane_ctx *ctx, bool installed)
 		return;
 
 	memcpy(status.prefix, &prefix->u.val, prefix_blen(prefix));
-	if (!route_count)
-		event_add_timer_msec(zrouter.master, flush_routes, NULL, GATHER_MSEC, NULL);
-	routes[route_count++] = status;
-	if (route_count == array_size(routes))
-		flush_routes(NULL);
+	report(&routes, &status, sizeof(status));
 }
 
 static int on_result(const struct zebra_dplane_ctx *ctx)

@@ -111,9 +111,11 @@ static int on_message(uint32_t type, struct stream *s)
 
 	if (type == LP_MESSAGE_FACTS && lp_read_payload(s, &news, sizeof(news)))
 		on_facts(news);
-	else if (type == LP_MESSAGE_LABEL_STATUS && lp_read_payload(s, &label, sizeof(label)))
-		on_label_status(&label);
 
+	while (type == LP_MESSAGE_LABEL_STATUS && STREAM_READABLE(s) >= sizeof(label)) {
+		stream_get(&label, s, sizeof(label));
+		on_label_status(&label);
+	}
 	while (type == LP_MESSAGE_ROUTE_STATUS && STREAM_READABLE(s) >= sizeof(route)) {
 		stream_get(&route, s, sizeof(route));
 		on_route_status(&route);

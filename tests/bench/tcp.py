@@ -17,7 +17,7 @@ def main() -> None:
         h1, h2 = network.node("h1"), network.node("h2")
         # As on the imposition device, the first router segments and checksums.
         for router in "pe1", "pe2":
-            network.node(router).run("ethtool", "-K", "eth2", "tx", "off")
+            network.node(router).run("ethtool", "-K", "eth2", "tx", "off", "sg", "off")
         wait_for(lambda: all(ping(h1, target) for _, target in WAYS.values()), "the routes")
 
         for flows in 1, 16:

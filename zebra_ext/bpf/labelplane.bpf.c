@@ -348,6 +348,20 @@ static __always_inline __u32 id_for_tag(const struct __sk_buff *skb, __u32 tag)
 	return id ? *id : 0;
 }
 
+/*
+ * Generic XDP copies each frame that lacks its headroom. Segments get the headroom of
+ * their packet, so to make it once here spares a copy of each. Returns 0 or an error.
+ */
+static __always_inline long make_headroom(struct __sk_buff *skb)
+{
+	const __u64 flags = BPF_F_ADJ_ROOM_FIXED_GSO | BPF_F_ADJ_ROOM_NO_CSUM_RESET;
+	const int size = XDP_PACKET_HEADROOM + LP_MAX_LABELS * LSE_SIZE;
+
+	if (!skb->gso_size || bpf_skb_adjust_room(skb, size, BPF_ADJ_ROOM_MAC, flags))
+		return 0;
+	return bpf_skb_adjust_room(skb, -size, BPF_ADJ_ROOM_MAC, flags);
+}
+
 /* XDP cannot see a route's tunnel metadata, so this copies the id into the frame. */
 SEC("tc")
 int lp_tag(struct __sk_buff *skb)
@@ -360,7 +374,9 @@ int lp_tag(struct __sk_buff *skb)
 
 	mac.id = key.tunnel_id & LP_TAG ? id_for_tag(skb, key.tunnel_id) : key.tunnel_id;
 	mac.id = bpf_htonl(mac.id);
-	return bpf_skb_store_bytes(skb, 0, &mac, sizeof(mac), 0) ? TC_ACT_SHOT : TC_ACT_OK;
+	if (make_headroom(skb) || bpf_skb_store_bytes(skb, 0, &mac, sizeof(mac), 0))
+		return TC_ACT_SHOT;
+	return TC_ACT_OK;
 }
 
 char LICENSE[] SEC("license") = "GPL";
