@@ -6,6 +6,7 @@
 #include "bgpd/bgp_nexthop.h"
 #include "bgpd/bgp_zebra.h"
 
+#include "bgpd_ext/multi/multi.h"
 #include "bgpd_ext/restart/hold.h"
 #include "bgpd_ext/restart/ledger.h"
 
@@ -63,10 +64,23 @@ static bool has_our_routes(const struct peer *peer)
 	       has_all_flags(peer, PEER_STATUS_EOR_SEND);
 }
 
+/* A router with only other sessions restarts as it does without the module. */
+static bool carries_labels(const struct peer *peer)
+{
+	afi_t afi;
+	safi_t safi;
+
+	FOREACH_AFI_SAFI (afi, safi)
+		if (peer->afc_nego[afi][safi] &&
+		    (safi == SAFI_LABELED_UNICAST || safi == SAFI_MPLS_VPN || SAFI_IS_MODULE(safi)))
+			return true;
+	return lp_multi_negotiated((struct peer *)peer);
+}
+
 static bool is_graceful(const struct peer *peer)
 {
 	return CHECK_FLAG(peer->flags, PEER_FLAG_GRACEFUL_RESTART) &&
-	       CHECK_FLAG(peer->cap, PEER_CAP_RESTART_RCV);
+	       CHECK_FLAG(peer->cap, PEER_CAP_RESTART_RCV) && carries_labels(peer);
 }
 
 /* Of the established sessions, or with NULL all of them. */
