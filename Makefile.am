@@ -32,6 +32,7 @@ dist_yang_DATA = \
 	yang/frr-labelplane-multi-nexthop.yang \
 	yang/frr-labelplane-namespace.yang \
 	yang/frr-labelplane-reroute.yang \
+	yang/frr-labelplane-state.yang \
 	yang/frr-labelplane-transport.yang
 
 wiresharkdir = $(pkgdatadir)

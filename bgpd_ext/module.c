@@ -21,6 +21,7 @@
 #include "bgpd_ext/restart/hold.h"
 #include "bgpd_ext/routemap.h"
 #include "bgpd_ext/stacks/stacks.h"
+#include "bgpd_ext/state.h"
 #include "bgpd_ext/transport/transport.h"
 
 DEFINE_MGROUP(LABELPLANE, "labelplane");
@@ -62,6 +63,7 @@ static int init(void)
 	nb_module_add(&lp_reroute_yang_info);
 	nb_module_add(&lp_multi_yang_info);
 	nb_module_add(&lp_namespace_yang_info);
+	nb_module_add(&lp_state_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;
 }

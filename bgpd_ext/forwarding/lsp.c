@@ -201,6 +201,11 @@ struct lp_lsp *lp_lsp_find(mpls_label_t label)
 	return lp_lsps_find(&lsps, &(struct lp_lsp){ .label = label });
 }
 
+const struct lp_lsp *lp_lsp_after(const struct lp_lsp *lsp)
+{
+	return lsp ? lp_lsps_const_next(&lsps, lsp) : lp_lsps_const_first(&lsps);
+}
+
 void lp_lsps_resend(void)
 {
 	struct lp_lsp *lsp;

@@ -60,6 +60,8 @@ void lp_lsps_record(void);
 
 /* NULL if it is no label of the module's. */
 struct lp_lsp *lp_lsp_find(mpls_label_t label);
+/* In no order. With NULL, the first. */
+const struct lp_lsp *lp_lsp_after(const struct lp_lsp *lsp);
 
 void lp_lsp_table_init(void);
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What an operator looks with: the trace, the debug lines, the doctor and the dissector."""
 
+import json
 import subprocess
 from collections import defaultdict
 from xml.etree import ElementTree
@@ -9,7 +10,7 @@ import pytest
 
 from kit import mnh, wire
 from kit.rig import B, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, SELF
-from kit.waiting import wait_for
+from kit.waiting import wait_equal, wait_for
 from kit.wire import CT6, LCU4, LU4, MPLS_VPN, RED, U4, VPN4
 from lablib import pcap
 from lablib.capture import Capture
@@ -100,6 +101,19 @@ def test_each_subject_has_its_debug_lines(rig):
     for text in ("goes to zebra with 1 hops", "Label 500 of namespace RED", "in color 0 has 1 hops",
                  f"{FAR_HOST[1]} in color {RED}", f"{FAR[1]} is closed, with a detour of 1"):
         wait_for(lambda: rig.log_lines(text))
+
+
+def test_the_operational_state(rig):
+    context = rig.namespace("RED", "private-label 500 pop-and-lookup")
+    peer = rig.peer()
+    peer.announce_colored(LCU4, PREFIX[1], RED, [1000], FAR[1])
+    command = "show yang operational-data /frr-labelplane-state:state bgpd"
+    wait_equal(lambda: json.loads(rig.dut.vtysh(command))["frr-labelplane-state:state"], {
+        "zebra-module": True,
+        "local-label": [{"label": context, "state": "installed", "hops": 1}],
+        "next-hop": [{"prefix": FAR_HOST[1], "color": RED, "paths": 1,
+                      "problem": "its class does not reach the next hop"}],
+        "namespace": [{"name": "RED", "context-label": context, "labels": 1}]})
 
 
 def test_the_doctor_gives_remedies(rig):
