@@ -10,7 +10,8 @@ import subprocess
 
 import pytest
 
-from kit.rig import BGP
+from kit import wire
+from kit.rig import BGP, PREFIX
 from kit.waiting import wait_equal, wait_for
 
 CONFIG = """\
@@ -260,3 +261,12 @@ def test_vtysh_completes_and_helps(rig):
             vtysh.kill()
     os.close(terminal)
     os.close(its_end)
+
+
+def test_a_router_id_leaves_a_configured_rd_alone(rig):
+    rig.in_family(wire.U4, "rd vpn export 65000:7", "rt vpn export 65000:8", "export vpn",
+                  f"network {PREFIX[1]}")
+    rig.configure(BGP, "bgp router-id 10.255.0.9", undo=[BGP, "bgp router-id 10.255.0.1"])
+    wait_equal(lambda: {rd: found["paths"][0]["extendedCommunity"]["string"] for rd, found
+                        in rig.dut.json(f"show bgp ipv4 vpn {PREFIX[1]}").items()},
+               {"65000:7": "RT:65000:8"})
