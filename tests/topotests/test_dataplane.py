@@ -177,10 +177,10 @@ def test_counters(rig):
     wait_equal(lambda: {key: count for key, count
                         in rig.dut.json("show mpls dataplane drops").items() if count},
                {"unknownLabel": 2, "ttlExpired": 1})
-    entry = rig.dut.labels()[100]
-    assert (entry["packets"], entry["bytes"]) == (4, 400)
+    # The answer to the expired one takes the label too.
+    wait_equal(lambda: [rig.dut.labels()[100][key] for key in ("packets", "bytes")], [5, 572])
     assert rig.dut.vtysh("show mpls dataplane labels 100").splitlines()[1].split() == [
-        "100", "4", "400", "swap", "200", "via", f"{B[1]},", "eth1"]
+        "100", "5", "572", "swap", "200", "via", f"{B[1]},", "eth1"]
 
 
 def too_big(frame, afi):
