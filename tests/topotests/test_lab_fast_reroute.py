@@ -89,7 +89,8 @@ def test_two_cuts_drop_packets_or_loop_them(topology):
         marker, capture = os.urandom(8), topology.capture(BETWEEN_BORDERS, 0)
         assert not ping(topology["h1"], H2, marker)
         with contextlib.closing(capture):
-            return sum(marker in frame.payload for frame in capture.frames(0))
+            # Not the ICMP answer to its end, which quotes it and loops too.
+            return sum(marker in frame.payload[:60] for frame in capture.frames(0))
 
     with borders[0].frozen("bgpd"), borders[1].frozen("bgpd"), cut(topology, "br1", "br2"):
         reason = "linkDown" if has_alt_labels(topology) else "ttlExpired"
