@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/bgpd.h"
 
+#include "zebra_ext/dataplane.h"
+
 #include "lib/zclient.h"
 #include "zebra/zserv.h"
 
@@ -13,7 +15,8 @@ void lp_tell_bgpd(enum lp_message_type type, const void *payload, size_t size)
 	struct zserv *client = zserv_find_client(ZEBRA_ROUTE_BGP, 0);
 	struct stream *s;
 
-	if (!client)
+	/* What a zebra that retains its maps loses as it stops is not lost to packets. */
+	if (!client || lp_dataplane.frozen)
 		return;
 
 	s = stream_new(ZEBRA_HEADER_SIZE + OPAQUE_HEADER_SIZE + size);

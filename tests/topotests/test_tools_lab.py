@@ -53,7 +53,7 @@ def test_up_vtysh_exec_down(lab, tmp_path):
     assert finished(lab("exec", "b", "exit 7"))[0] == 7
     assert "there is no node" in finished(lab("exec", "z", "true"))[1]
 
-    capture = lab("capture", "dut", "eth1", str(tmp_path / "link.pcap"))
+    capture = lab("capture", "b", "eth0", str(tmp_path / "link.pcap"))
     assert "Writing" in capture.stdout.readline()
     finished(lab("vtysh", "dut", "-c", "configure", "-c", "ip route 11.0.0.0/8 10.0.1.2 label 300"))
     wait_for(lambda: finished(lab("exec", "dut", "ping -c1 -W0.2 11.0.0.1"))
