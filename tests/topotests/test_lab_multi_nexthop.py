@@ -25,31 +25,38 @@ def expect_exit(topology, address, *way):
 
 
 @in_lab("multi-nexthop")
-class TestOneRoute:
-    def test_ip_traffic_splits_40_30_30(self, topology):
-        expect_split(topology, SPLIT, EXITS, {(1,): 40, (2,): 30, (3,): 30})
-        assert flows(topology, SPLIT, EDGE, 20) == {(1,): 20}
+def test_ip_traffic_splits_40_30_30(topology):
+    expect_split(topology, SPLIT, EXITS, {(1,): 40, (2,): 30, (3,): 30})
+    assert flows(topology, SPLIT, EDGE, 20) == {(1,): 20}
 
-    def test_labeled_traffic_splits_40_30_30(self, topology):
-        wait_equal(lambda: [len(way) for way in flows(topology, LABELED, EDGE, 20)], [2])
-        expect_split(topology, LABELED, EXITS, {(1, 1001): 40, (2, 1002): 30, (3, 1003): 30})
 
-    def test_the_backup_takes_over_with_bgpd_stopped(self, topology):
-        expect_exit(topology, PROTECTED, 1)
-        with topology["ingress"].frozen("bgpd"), cut(topology["ingress"], "to-x1"):
-            expect_exit(topology, PROTECTED, 2)
-        expect_exit(topology, PROTECTED, 1)
+@in_lab("multi-nexthop")
+def test_labeled_traffic_splits_40_30_30(topology):
+    wait_equal(lambda: [len(way) for way in flows(topology, LABELED, EDGE, 20)], [2])
+    expect_split(topology, LABELED, EXITS, {(1, 1001): 40, (2, 1002): 30, (3, 1003): 30})
 
-    def test_colors_fall_back_in_order(self, topology):
-        expect_exit(topology, COLORS, 1, 1001)
-        with cut(topology["ingress"], "to-x1"):
-            expect_exit(topology, COLORS, 2, 1002)
-            with cut(topology["ingress"], "to-x2"):
-                expect_exit(topology, COLORS, 3)
-        expect_exit(topology, COLORS, 1, 1001)
 
-    def test_each_packet_is_replicated(self, topology):
-        expect_split(topology, COPIES, EXITS, {(1,): 100, (2,): 100})
+@in_lab("multi-nexthop")
+def test_the_backup_takes_over_with_bgpd_stopped(topology):
+    expect_exit(topology, PROTECTED, 1)
+    with topology["ingress"].frozen("bgpd"), cut(topology["ingress"], "to-x1"):
+        expect_exit(topology, PROTECTED, 2)
+    expect_exit(topology, PROTECTED, 1)
+
+
+@in_lab("multi-nexthop")
+def test_colors_fall_back_in_order(topology):
+    expect_exit(topology, COLORS, 1, 1001)
+    with cut(topology["ingress"], "to-x1"):
+        expect_exit(topology, COLORS, 2, 1002)
+        with cut(topology["ingress"], "to-x2"):
+            expect_exit(topology, COLORS, 3)
+    expect_exit(topology, COLORS, 1, 1001)
+
+
+@in_lab("multi-nexthop")
+def test_each_packet_is_replicated(topology):
+    expect_split(topology, COPIES, EXITS, {(1,): 100, (2,): 100})
 
 
 @in_lab("parallel-links")
