@@ -2,10 +2,9 @@
 
 ACLOCAL_AMFLAGS = -I m4
 
-frr_src = $(WORKDIR)/frr
-frr_obj = $(OUTDIR)/frr-obj
+frr_src = $(FRR_SRCDIR)
+frr_obj = $(FRR_OBJDIR)
 clippy = ASAN_OPTIONS=detect_leaks=0 $(frr_obj)/lib/clippy
-loaderdir = $(prefix)/lib/frr/modules
 moduledir = $(loaderdir)/labelplane
 yangdir = $(prefix)/share/yang
 
@@ -25,8 +24,8 @@ module_ldflags = -module -avoid-version -shared -Wl,-z,nodelete
 module_LTLIBRARIES =
 noinst_LTLIBRARIES =
 BUILT_SOURCES = frr
-EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap doc labs patches setup.cfg tools \
-	tests/bench tests/fuzz tests/topotests
+EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap debian doc labs patches setup.cfg tools \
+	tests/bench tests/fuzz tests/packages tests/regress tests/topotests
 dist_yang_DATA = \
 	yang/frr-labelplane.yang \
 	yang/frr-labelplane-multi-nexthop.yang \
@@ -47,7 +46,11 @@ include tests/subdir.am
 ## FRR
 
 # tools/build sets FRR_BUILD=true once it has made this target.
+if BUILD_FRR
 frr_build = LABELPLANE_VARIANT=$(VARIANT) $(top_srcdir)/tools/frr-build
+else
+frr_build = true
+endif
 FRR_BUILD = $(frr_build)
 frr_args = '$(prefix)' $(LIBYANG_ORIGIN) '$(FRR_SOURCE)'
 
@@ -57,8 +60,24 @@ frr:
 
 install-exec-local:
 	@DESTDIR='$(DESTDIR)' $(frr_build) install $(frr_args)
-	$(MKDIR_P) '$(DESTDIR)$(bindir)'
-	$(INSTALL_SCRIPT) $(top_srcdir)/tools/doctor '$(DESTDIR)$(bindir)/labelplane-doctor'
+
+## The doctor and the labs
+
+bin_SCRIPTS = generated/labelplane-doctor generated/labelplane-lab
+
+generated/labelplane-doctor: tools/doctor
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && cp $< $@
+
+generated/labelplane-lab: tools/labelplane-lab.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && \
+		sed 's|[@]prefix@|$(prefix)|; s|[@]pkgdatadir@|$(pkgdatadir)|' $< >$@
+
+install-data-hook:
+	tar -C $(top_srcdir) --exclude=__pycache__ -c labs tools/lab tools/lablib \
+		tools/lib/common.sh tools/lib/isolate | tar -C '$(DESTDIR)$(pkgdatadir)' -xo
+
+uninstall-hook:
+	rm -rf '$(DESTDIR)$(pkgdatadir)'
 
 ## Commands
 
@@ -80,7 +99,7 @@ vtysh_labelplane_la_CFLAGS = $(module_cflags)
 vtysh_labelplane_la_LDFLAGS = $(module_ldflags)
 
 clean-local:
-	rm -rf fuzz generated/*_ext generated/*.[cho] generated/*.xref
+	rm -rf fuzz generated/*_ext generated/*.[cho] generated/*.xref $(bin_SCRIPTS)
 
 ## Lint
 

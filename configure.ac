@@ -48,5 +48,26 @@ AC_ARG_WITH([frr-source],
    FRR_SOURCE=`cd "$withval" && pwd`])
 AC_SUBST([FRR_SOURCE])
 
+AC_ARG_WITH([frr-build],
+  [AS_HELP_STRING([--with-frr-build=DIR],
+    [build only the modules, for the FRR that was built with patches/ in DIR])],
+  [test -x "$withval/lib/clippy" || AC_MSG_ERROR([no FRR has been built in $withval])
+   FRR_OBJDIR=`cd "$withval" && pwd`
+   FRR_SRCDIR=`sed -n 's/^abs_top_srcdir = //p' "$withval/Makefile"`
+   grep -q frrmod_abi "$FRR_SRCDIR/lib/module.c" ||
+     AC_MSG_ERROR([$FRR_SRCDIR lacks the series in patches/])],
+  [FRR_OBJDIR=$OUTDIR/frr-obj
+   FRR_SRCDIR=$WORKDIR/frr])
+AC_SUBST([FRR_OBJDIR])
+AC_SUBST([FRR_SRCDIR])
+AM_CONDITIONAL([BUILD_FRR], [test -z "$with_frr_build"])
+
+AC_ARG_WITH([moduledir],
+  [AS_HELP_STRING([--with-moduledir=DIR], [where that FRR looks for modules])],
+  [AS_IF([test -z "$with_frr_build"], [AC_MSG_ERROR([--with-moduledir needs --with-frr-build])])
+   loaderdir=$withval],
+  [loaderdir='${prefix}/lib/frr/modules'])
+AC_SUBST([loaderdir])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

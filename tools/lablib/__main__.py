@@ -24,7 +24,8 @@ def _up(name: str) -> None:
     network.up(lab)
     print(lab.diagram)
     print(f"Up: {', '.join(node for node in network.nodes if node != WIRES)}.")
-    print(f'Try "tools/lab vtysh {next(iter(lab.routers))}". The logs are in {network.folder}.')
+    print(f'Try "{model.COMMAND} vtysh {next(iter(lab.routers))}".',
+          f"The logs are in {network.folder}.")
 
 
 def _demo(name: str) -> None:
@@ -38,7 +39,7 @@ def _demo(name: str) -> None:
         demo.run(network, lab)
     finally:
         network.down()
-    print(f'\nThe lab is down. To explore it, run "sudo tools/lab up {name}".')
+    print(f'\nThe lab is down. To explore it, run "sudo {model.COMMAND} up {name}".')
 
 
 def _execute(node: str, words: list[str]) -> None:

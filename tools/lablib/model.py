@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A lab as written: lab.toml, and a folder with an frr.conf for each router."""
 
+import os
 import re
 import tomllib
 from dataclasses import dataclass
@@ -9,7 +10,9 @@ from typing import Any, NamedTuple
 
 TOP = Path(__file__).resolve().parents[2]
 LABS = TOP / "labs"
-PREFIX = TOP / "build/prefix"
+PREFIX = Path(os.environ.get("LAB_PREFIX", TOP / "build/prefix"))
+# What the user calls tools/lab.
+COMMAND = os.environ.get("LAB_COMMAND", "tools/lab")
 
 # In starting order. Each runs if the configuration has such a line.
 DAEMONS = {

@@ -11,7 +11,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from lablib.capture import Capture
-from lablib.model import TOP, Lab, LabError
+from lablib.model import COMMAND, TOP, Lab, LabError
 from lablib.node import Node
 
 # The node with the bridges.
@@ -55,7 +55,7 @@ class Network:
 
     def node(self, name: str) -> Node:
         if not self.nodes:
-            raise LabError('no lab is up; start one with "tools/lab up NAME"')
+            raise LabError(f'no lab is up; start one with "{COMMAND} up NAME"')
         if name not in self.nodes:
             raise LabError(f'there is no node "{name}"; the nodes are {", ".join(self.nodes)}')
         return self.nodes[name]

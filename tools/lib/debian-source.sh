@@ -2,19 +2,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Fetches source packages of Debian 13 without touching the machine's apt state.
 
+# debian_mirror LABEL: the address at which this machine finds that archive.
+debian_mirror() {
+	# shellcheck disable=SC2016 # apt expands it
+	apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' "Label: $1" | sed -n 1p |
+		grep . && return
+	echo "apt knows no mirror of $1. Run apt-get update, or see doc/building.md." >&2
+	return 1
+}
+
 # debian_source PACKAGE DIR: unpacks PACKAGE, with Debian's patches applied, as DIR.
 debian_source() {
 	local package=$1 dir=$2 apt=${build:?}/apt mirror options
 
-	# shellcheck disable=SC2016 # apt expands it
-	mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' |
-		sed -n 1p)
-	[ -n "$mirror" ] || {
-		echo "apt knows no Debian mirror. Run apt-get update, or configure" \
-			"--with-frr-source=DIR."
-		return 1
-	}
-
+	mirror=$(debian_mirror Debian) || return
 	rm -rf "$apt/unpack"
 	mkdir -p "$apt"/{lists/partial,cache/archives/partial,unpack}
 	echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]" \
