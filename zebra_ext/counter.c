@@ -3,30 +3,38 @@
 
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
+#include <sys/mman.h>
 
 #include "lib/darr.h"
 #include "lib/id_alloc.h"
 
 static struct id_alloc *ids;
-/* A descriptor for each chunk. They are made as the ids grow, and then stay. */
-static int *chunks;
+/* Each is mapped. They are made as the ids grow, and then stay. */
+static struct lp_counter **chunks;
 static int cpus;
+
+static size_t chunk_size(void)
+{
+	return sizeof(**chunks) * LP_COUNTER_CHUNK * cpus;
+}
 
 static bool add_chunk(void)
 {
+	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = LP_COUNTER_FLAGS);
 	uint32_t index = darr_len(chunks);
-	int chunk = bpf_map_create(BPF_MAP_TYPE_PERCPU_ARRAY, "lp_counters", sizeof(uint32_t),
-				   sizeof(struct lp_counter), LP_COUNTER_CHUNK, NULL);
+	int map = bpf_map_create(BPF_MAP_TYPE_ARRAY, "lp_counters", sizeof(uint32_t),
+				 sizeof(**chunks), LP_COUNTER_CHUNK * cpus, &options);
+	void *chunk = MAP_FAILED;
 
-	if (chunk < 0)
+	if (map < 0)
 		return false;
 
-	if (bpf_map_update_elem(lp_dataplane.map.counters, &index, &chunk, BPF_ANY)) {
-		close(chunk);
-		return false;
-	}
-	*darr_append(chunks) = chunk;
-	return true;
+	if (!bpf_map_update_elem(lp_dataplane.map.counters, &index, &map, BPF_ANY))
+		chunk = mmap(NULL, chunk_size(), PROT_READ | PROT_WRITE, MAP_SHARED, map, 0);
+	close(map);
+	if (chunk != MAP_FAILED)
+		*darr_append(chunks) = chunk;
+	return chunk != MAP_FAILED;
 }
 
 uint32_t lp_counter_new(void)
@@ -48,32 +56,27 @@ void lp_counter_free(uint32_t counter)
 	idalloc_free(ids, counter);
 }
 
+static volatile struct lp_counter *part_of(uint32_t counter, int cpu)
+{
+	return &chunks[counter / LP_COUNTER_CHUNK]
+		      [cpu * LP_COUNTER_CHUNK + counter % LP_COUNTER_CHUNK];
+}
+
 struct lp_counter lp_counter_read(uint32_t counter)
 {
-	uint32_t index = counter % LP_COUNTER_CHUNK;
-	struct lp_counter each[cpus], sum = {};
-
-	if (bpf_map_lookup_elem(chunks[counter / LP_COUNTER_CHUNK], &index, each))
-		return sum;
+	struct lp_counter sum = {};
 
 	for (int cpu = 0; cpu < cpus; cpu++) {
-		sum.packets += each[cpu].packets;
-		sum.bytes += each[cpu].bytes;
+		sum.packets += part_of(counter, cpu)->packets;
+		sum.bytes += part_of(counter, cpu)->bytes;
 	}
 	return sum;
 }
 
-static void clear(int map, uint32_t index)
-{
-	struct lp_counter zeros[cpus];
-
-	memset(zeros, 0, sizeof(zeros));
-	bpf_map_update_elem(map, &index, zeros, BPF_ANY);
-}
-
 void lp_counter_clear(uint32_t counter)
 {
-	clear(chunks[counter / LP_COUNTER_CHUNK], counter % LP_COUNTER_CHUNK);
+	for (int cpu = 0; cpu < cpus; cpu++)
+		*part_of(counter, cpu) = (struct lp_counter){};
 }
 
 uint64_t lp_drops_read(enum lp_drop reason)
@@ -91,8 +94,11 @@ uint64_t lp_drops_read(enum lp_drop reason)
 
 void lp_drops_clear(void)
 {
+	uint64_t zeros[cpus];
+
+	memset(zeros, 0, sizeof(zeros));
 	for (uint32_t reason = 0; reason < LP_DROP_COUNT; reason++)
-		clear(lp_dataplane.map.drops, reason);
+		bpf_map_update_elem(lp_dataplane.map.drops, &reason, zeros, BPF_ANY);
 }
 
 static bool same_offense(const struct lp_offender *a, const struct lp_offender *b)
@@ -147,10 +153,10 @@ void lp_counters_start(void)
 
 void lp_counters_finish(void)
 {
-	int *chunk;
+	struct lp_counter **chunk;
 
 	darr_foreach_p (chunks, chunk)
-		close(*chunk);
+		munmap(*chunk, chunk_size());
 	darr_free(chunks);
 	idalloc_destroy(ids);
 }

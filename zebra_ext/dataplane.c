@@ -111,6 +111,8 @@ bool lp_dataplane_load(void)
 	lp_dataplane.map.entries = bpf_map__fd(skeleton->maps.entries);
 	lp_dataplane.map.legs = bpf_map__fd(skeleton->maps.legs);
 	lp_dataplane.map.routes = bpf_map__fd(skeleton->maps.routes);
+	lp_dataplane.map.shortcuts = bpf_map__fd(skeleton->maps.shortcuts);
+	lp_dataplane.map.patterns = bpf_map__fd(skeleton->maps.patterns);
 	lp_dataplane.map.counters = bpf_map__fd(skeleton->maps.counters);
 	lp_dataplane.map.drops = bpf_map__fd(skeleton->maps.drops);
 	lp_dataplane.map.space_drops = bpf_map__fd(skeleton->maps.space_drops);

@@ -48,8 +48,8 @@ struct lp_dataplane {
 	struct lp_ids last_id;
 
 	struct {
-		int ports, adjacencies, closed_gates, entries, legs, routes, counters, drops,
-			space_drops, punts, device_ends, space_names;
+		int ports, adjacencies, closed_gates, entries, legs, routes, shortcuts, patterns,
+			counters, drops, space_drops, punts, device_ends, space_names;
 	} map;
 	struct {
 		int label_switch, confined, closed, impose, tag, copy;

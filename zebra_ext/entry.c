@@ -9,6 +9,7 @@
 #include "zebra_ext/gate.h"
 #include "zebra_ext/retire.h"
 #include "zebra_ext/rib.h"
+#include "zebra_ext/shortcut.h"
 #include "zebra_ext/weights.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, ENTRY, "Labelplane entry");
@@ -113,7 +114,7 @@ static struct lp_entry_value values_of(const struct lp_entry *entry,
 }
 
 /* The legs first, and then the entry that makes packets use them. */
-static int write_entry(const struct lp_entry *entry)
+static int write_entry(struct lp_entry *entry)
 {
 	struct lp_leg_value legs[LP_MAX_LEGS];
 	struct lp_entry_value value = values_of(entry, legs);
@@ -123,7 +124,12 @@ static int write_entry(const struct lp_entry *entry)
 		error = bpf_map_update_elem(lp_dataplane.map.legs,
 					    &(struct lp_leg_key){ value.group, i }, &legs[i],
 					    BPF_ANY);
-	return error ?: bpf_map_update_elem(lp_dataplane.map.entries, &entry->key, &value, BPF_ANY);
+	error = error
+			?: bpf_map_update_elem(lp_dataplane.map.entries, &entry->key, &value,
+					       BPF_ANY);
+	if (!error)
+		lp_shortcut_set(entry->key, &value, &entry->pattern);
+	return error;
 }
 
 static bool adjacency_is_in_map(const struct lp_adjacency *adjacency)
@@ -143,6 +149,10 @@ const char *lp_entry_difference(const struct lp_entry *entry)
 		return "is not in the map";
 	if (memcmp(&found, &value, sizeof(value)) != 0)
 		return "has another value in the map";
+	if (entry->pattern &&
+	    (!lp_shortcut_read(entry->key, &found) || found.counter != value.counter ||
+	     memcmp(&found.first, &value.first, sizeof(value.first)) != 0))
+		return "has another shortcut in the map";
 
 	for (uint32_t i = 0; i < entry->group->count; i++) {
 		const struct lp_adjacency *adjacency = entry->group->legs[i].adjacency;
@@ -184,6 +194,7 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 		return "no memory for its counter";
 
 	next.group = group_new(plan);
+	next.pattern = entry ? entry->pattern : NULL;
 	error = write_entry(&next);
 	if (IS_ZEBRA_DEBUG_DPLANE)
 		zlog_debug("labelplane: entry %u of space %d has %u legs: %s", key.label,
@@ -199,6 +210,7 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 	if (entry) {
 		lp_retire(group_free, entry->group);
 		entry->group = next.group;
+		entry->pattern = next.pattern;
 		entry->stale = false;
 	} else {
 		entry = XMALLOC(MTYPE_ENTRY, sizeof(*entry));
@@ -213,6 +225,7 @@ static void entry_free(void *thing)
 	struct lp_entry *entry = thing;
 
 	group_free(entry->group);
+	lp_pattern_put(entry->pattern);
 	lp_counter_free(entry->counter);
 	XFREE(MTYPE_ENTRY, entry);
 }
@@ -227,6 +240,7 @@ void lp_entry_delete(struct lp_entry_key key)
 	if (IS_ZEBRA_DEBUG_DPLANE)
 		zlog_debug("labelplane: entry %u of space %d is removed", key.label,
 			   (int)key.space);
+	lp_shortcut_set(key, NULL, &entry->pattern);
 	bpf_map_delete_elem(lp_dataplane.map.entries, &key);
 	lp_entries_del(&entries, entry);
 	lp_retire(entry_free, entry);

@@ -21,6 +21,8 @@ struct lp_entry {
 	/* A private label from a bgpd that has gone. */
 	bool stale;
 	struct lp_group *group;
+	/* Of its shortcut, or NULL. */
+	struct lp_pattern *pattern;
 };
 
 extern const char lp_table_full[];

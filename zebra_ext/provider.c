@@ -19,6 +19,7 @@
 #include "zebra_ext/rib.h"
 #include "zebra_ext/route.h"
 #include "zebra_ext/rtnl.h"
+#include "zebra_ext/shortcut.h"
 
 static struct lp_ratelimit refusal_log;
 
@@ -185,6 +186,7 @@ static void start_dataplane(void)
 	}
 
 	lp_counters_start();
+	lp_shortcuts_start();
 	zlog_notice("labelplane: MPLS is forwarded with XDP, and needs no MPLS in the kernel");
 	event_add_timer(dplane_get_thread_master(), tick, NULL, 1, NULL);
 }
@@ -214,6 +216,7 @@ static int finish(struct zebra_dplane_provider *provider, bool early)
 			lp_retire_finish();
 			lp_entries_finish();
 			lp_adjacencies_tick();
+			lp_shortcuts_finish();
 			lp_counters_finish();
 		}
 		lp_carrier_finish();

@@ -7,6 +7,7 @@
 #include "zebra/zebra_mpls.h"
 
 #include "zebra_ext/program.h"
+#include "zebra_ext/shortcut.h"
 #include "zebra_ext/show.h"
 #include "zebra_ext/space.h"
 
@@ -95,7 +96,8 @@ static void share_out(struct entry *entry)
 
 static bool read_entry(struct lp_entry_key key, struct entry *entry)
 {
-	if (bpf_map_lookup_elem(lp_dataplane.map.entries, &key, &entry->value) ||
+	if ((!lp_shortcut_read(key, &entry->value) &&
+	     bpf_map_lookup_elem(lp_dataplane.map.entries, &key, &entry->value)) ||
 	    entry->value.legs + entry->value.copies > LP_MAX_LEGS)
 		return false;
 

@@ -13,6 +13,7 @@
 
 #include "zebra_ext/lsp.h"
 #include "zebra_ext/route.h"
+#include "zebra_ext/shortcut.h"
 #include "zebra_ext/space.h"
 #include "zebra_ext/verify.h"
 
@@ -141,6 +142,9 @@ static void check_for_strays(struct findings *findings)
 							     : "nobody made");
 		}
 	}
+	frr_with_mutex (&lp_dataplane.lock)
+		if (lp_shortcut_strays() > 0)
+			differ(findings, "the map has shortcuts that nobody made");
 }
 
 DEFPY(show_mpls_dataplane_verify, show_mpls_dataplane_verify_cmd, "show mpls dataplane verify [json$json]",

@@ -183,8 +183,17 @@ def test_verify_finds_what_is_changed_behind_zebras_back(rig):
     clean = {"labels": 1, "routes": 1, "entries": 2, "differenceCount": 0, "differences": []}
     wait_equal(lambda: rig.dut.json("show mpls dataplane verify"), clean)
 
+    shortcuts = rig.dut.bpf_map("eth0", "shortcuts")
+    for label in 100, 101:
+        rig.dut.run("bpftool", "map", "update", "id", shortcuts, "key", label, 0, 0, 0,
+                    "value", *[9] * 8)
+    _, output = rig.dut.attempt("vtysh", "-c", "show mpls dataplane verify")
+    assert "100 of global has another shortcut" in output and "shortcuts that nobody" in output
+
     entries = rig.dut.bpf_map("eth0", "entries")
     rig.dut.run("bpftool", "map", "delete", "id", entries, "key",
                 *bytes(4), *(100).to_bytes(4, "little"))
     _, output = rig.dut.attempt("vtysh", "-c", "show mpls dataplane verify")
     assert "entry 100 of global is not in the map" in output
+    rig.dut.run("bpftool", "map", "update", "id", shortcuts, "key", 101, 0, 0, 0,
+                "value", *bytes(8))

@@ -55,6 +55,10 @@ def test_a_trace_reads_the_maps(rig):
     key = (bytes(4) + (100).to_bytes(4, "little")).hex(" ").split()
     rig.dut.run("bpftool", "map", "delete", "id", str(rig.dut.bpf_map("eth0", "entries")),
                 "key", "hex", *key)
+    assert arriving(rig, 100)["result"] == "forward"
+    rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
+    rig.dut.run("bpftool", "map", "update", "id", rig.dut.bpf_map("eth0", "shortcuts"),
+                "key", "hex", *key[4:], "value", *bytes(8))
     assert 100 in rig.dut.labels() and arriving(rig, 100)["counter"] == "unknownLabel"
 
 

@@ -5,6 +5,10 @@
  */
 #include "tests/unit/xdp.h"
 
+#include <stdio.h>
+
+#include "zebra_ext/bpf/shortcut.h"
+
 /* UDP from 198.51.100.1 to 203.0.113.1, with a TTL of 64, 9 or 10 and its checksum. */
 #define IPV4(ttl, sum) "4500001c 00000000 " ttl "11" sum " c6336401 cb007101 04000500 00080000"
 #define IPV4_64	       IPV4("40", "149b")
@@ -269,6 +273,31 @@ static void a_detour_replaces_the_outer_labels(void **state)
 	assert_sent("0006410a" IPV4_64, "0800" IPV4_9);
 }
 
+static void a_detour_replaces_the_label_of_a_shortcut(void **state)
+{
+	struct lp_leg_value leg = leg_to(2, "200/400"), way = leg_to(1, "16001");
+
+	leg.gate = 7;
+	add_label(101, leg);
+	add_entry(LP_SPACE_DETOUR, 9, &way, 1);
+	close_gate(7, 9, 1);
+	assert_sent("0006510a" IPV4_64, "8847 03e81009 00190109" IPV4_64);
+	close_gate(7, 9, 2);
+	assert_sent("0006510a" IPV4_64, "8847 03e81109" IPV4_64);
+}
+
+static void a_shortcut_serves_only_its_own_space(void **state)
+{
+	struct lp_leg_value leg = leg_to(1, "200");
+	struct lp_entry_key private = { 1, 101 };
+	char frame[256];
+
+	add_entry(private.space, private.label, &leg, 1);
+	snprintf(frame, sizeof(frame), TO_US "8847 %05x10a" IPV4_64, lp_shortcut_index(private));
+	assert_int_equal(run_switch(hex(frame)).verdict, XDP_DROP);
+	assert_int_equal(take_drops(LP_DROP_UNKNOWN_LABEL), 1);
+}
+
 static void labels_count_packets_and_bytes(void **state)
 {
 	add_label(100, lookup);
@@ -302,6 +331,8 @@ int main(void)
 		xdp_test(the_mtu_counts_the_pushed_labels),
 		xdp_test(an_expired_frame_is_punted_whole),
 		xdp_test(a_detour_replaces_the_outer_labels),
+		xdp_test(a_detour_replaces_the_label_of_a_shortcut),
+		xdp_test(a_shortcut_serves_only_its_own_space),
 		xdp_test(labels_count_packets_and_bytes),
 	};
 

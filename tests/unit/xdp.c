@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "labelplane.skel.h"
+#include "zebra_ext/bpf/shortcut.h"
 #include "zebra_ext/weights.h"
 
 /* A test run takes its frames from the loopback device. */
@@ -37,12 +38,15 @@ static int on_punt(void *unused, void *punt, size_t size)
 
 int xdp_setup(void **state)
 {
+	LIBBPF_OPTS(bpf_map_create_opts, chunk, .map_flags = LP_COUNTER_FLAGS);
+
 	programs = labelplane__open_and_load();
 	if (!programs)
 		return -1;
 
-	counters = bpf_map_create(BPF_MAP_TYPE_PERCPU_ARRAY, NULL, sizeof(uint32_t),
-				  sizeof(struct lp_counter), LP_COUNTER_CHUNK, NULL);
+	counters = bpf_map_create(BPF_MAP_TYPE_ARRAY, NULL, sizeof(uint32_t),
+				  sizeof(struct lp_counter),
+				  LP_COUNTER_CHUNK * libbpf_num_possible_cpus(), &chunk);
 	put(programs->maps.counters, &(uint32_t){ 0 }, &counters);
 	confine(LP_SPACE_GLOBAL);
 	for (uint32_t id = 1; id <= 8; id++)
@@ -82,6 +86,21 @@ struct lp_leg_value leg_to(uint32_t adjacency, const char *labels)
 	return leg;
 }
 
+/* Only odd labels get one, so that the tests take both ways. */
+static void add_shortcut(struct lp_entry_key key, const struct lp_entry_value *entry)
+{
+	static uint32_t last_id;
+	struct lp_pattern_value pattern;
+	union lp_shortcut shortcut = {};
+
+	if (key.label % 2 && lp_shortcut_split(key, entry, &shortcut, &pattern)) {
+		last_id = last_id % (LP_MAX_PATTERNS - 1) + 1;
+		shortcut.pattern = last_id;
+		put(programs->maps.patterns, &last_id, &pattern);
+	}
+	put(programs->maps.shortcuts, &(uint32_t){ lp_shortcut_index(key) }, &shortcut.word);
+}
+
 void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsigned int count)
 {
 	struct lp_entry_value entry = { .counter = label % LP_COUNTER_CHUNK,
@@ -95,6 +114,7 @@ void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsign
 	for (uint32_t i = 1; i < count; i++)
 		put(programs->maps.legs, &(struct lp_leg_key){ entry.group, i }, &legs[i]);
 	put(programs->maps.entries, &(struct lp_entry_key){ space, label }, &entry);
+	add_shortcut((struct lp_entry_key){ space, label }, &entry);
 }
 
 void add_label(uint32_t label, struct lp_leg_value leg)
@@ -156,13 +176,12 @@ uint64_t take_drops(enum lp_drop reason)
 
 struct lp_counter read_counter(uint32_t label)
 {
-	int cpus = libbpf_num_possible_cpus();
-	struct lp_counter each[cpus], sum = {};
+	struct lp_counter each, sum = {};
 
-	assert_int_equal(bpf_map_lookup_elem(counters, &label, each), 0);
-	for (int cpu = 0; cpu < cpus; cpu++) {
-		sum.packets += each[cpu].packets;
-		sum.bytes += each[cpu].bytes;
+	for (uint32_t index = label; !bpf_map_lookup_elem(counters, &index, &each);
+	     index += LP_COUNTER_CHUNK) {
+		sum.packets += each.packets;
+		sum.bytes += each.bytes;
 	}
 	return sum;
 }

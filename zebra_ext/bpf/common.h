@@ -14,6 +14,7 @@
 #include <bpf/bpf_helpers.h>
 
 #include "zebra_ext/bpf/maps.h"
+#include "zebra_ext/bpf/shortcut.h"
 
 #define LSE_SIZE 4
 
@@ -34,8 +35,25 @@ HASH_MAP(entries, struct lp_entry_key, struct lp_entry_value, LP_COUNTER_CHUNK);
 HASH_MAP(legs, struct lp_leg_key, struct lp_leg_value, LP_COUNTER_CHUNK);
 HASH_MAP(routes, struct lp_route_key, __u32, LP_COUNTER_CHUNK);
 
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(max_entries, LP_SHORTCUTS);
+	__type(key, __u32);
+	__type(value, __u64);
+} shortcuts SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(max_entries, LP_MAX_PATTERNS);
+	__type(key, __u32);
+	__type(value, struct lp_pattern_value);
+} patterns SEC(".maps");
+
+/* A per-CPU array would cost one more load from memory, for the pointer to each element. */
 struct counter_chunk {
-	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, LP_COUNTER_FLAGS);
 	__uint(max_entries, LP_COUNTER_CHUNK);
 	__uint(key_size, sizeof(__u32));
 	__uint(value_size, sizeof(struct lp_counter));

@@ -37,10 +37,10 @@ struct {
 
 HASH_MAP(space_names, __u32, char[LP_SPACE_NAME_SIZE], LP_MAX_SPACES);
 
-static __always_inline void count(const struct lp_entry_value *entry, const struct walk *walk)
+static __always_inline void count(__u32 id, const struct walk *walk)
 {
-	__u32 chunk_index = entry->counter / LP_COUNTER_CHUNK;
-	__u32 index = entry->counter % LP_COUNTER_CHUNK;
+	__u32 chunk_index = id / LP_COUNTER_CHUNK;
+	__u32 index = bpf_get_smp_processor_id() * LP_COUNTER_CHUNK + id % LP_COUNTER_CHUNK;
 	void *chunk = bpf_map_lookup_elem(&counters, &chunk_index);
 	struct lp_counter *counter = chunk ? bpf_map_lookup_elem(chunk, &index) : NULL;
 
@@ -55,7 +55,7 @@ static __always_inline const struct lp_leg_value *
 use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct walk *walk)
 {
 	if (!walk->copy)
-		count(entry, walk);
+		count(entry->counter, walk);
 	else if (walk->copy <= entry->copies)
 		return leg_at(entry, entry->legs + walk->copy - 1);
 	else if (!entry->legs)
@@ -79,12 +79,35 @@ static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_val
 
 #define POPPED (-1)
 
-static __always_inline const struct lp_leg_value *find_leg(struct xdp_md *ctx, __u32 space,
-							   const struct walk *walk,
-							   const struct lp_entry_value **entry)
+static __always_inline const struct lp_leg_value *take_shortcut(struct lp_entry_key key,
+								struct walk *walk)
+{
+	const volatile __u64 *word =
+		bpf_map_lookup_elem(&shortcuts, &(__u32){ lp_shortcut_index(key) });
+	union lp_shortcut shortcut = { .word = word ? *word : 0 };
+	const struct lp_pattern_value *pattern =
+		bpf_map_lookup_elem(&patterns, &(__u32){ shortcut.pattern });
+
+	if (!shortcut.pattern || !pattern || pattern->space != key.space)
+		return NULL;
+
+	count(shortcut.counter, walk);
+	walk->last_label = bpf_htonl((__u32)shortcut.label << LP_LABEL_SHIFT);
+	return &pattern->leg;
+}
+
+/* After a shortcut, *entry is NULL. */
+static __always_inline const struct lp_leg_value *
+find_leg(struct xdp_md *ctx, __u32 space, struct walk *walk, const struct lp_entry_value **entry)
 {
 	struct lp_entry_key key = { space, walk->label };
+	const struct lp_leg_value *leg = walk->copy ? NULL : take_shortcut(key, walk);
 
+	*entry = NULL;
+	if (leg)
+		return leg;
+
+	walk->last_label = 0;
 	*entry = bpf_map_lookup_elem(&entries, &key);
 	return *entry ? use_entry(ctx, *entry, walk) : NULL;
 }
@@ -130,7 +153,7 @@ __noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
 
 	if (walk->ttl <= 1)
 		return punt(ctx, walk->id, 0);
-	if (entry->copies && !walk->copy)
+	if (entry && entry->copies && !walk->copy)
 		return fan_out(ctx, entry, walk);
 
 	walk->ttl--;

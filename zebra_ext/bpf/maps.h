@@ -9,7 +9,8 @@
  *   closed_gates the BGP next hops and the links that have failed, or have a detour
  *   space_drops  space -> per-CPU counts by reason, and the latest offenders
  *   routes       (tag, IPv4 network) -> the id of its imposition
- *   counters     chunk -> per-CPU array of packets and bytes
+ *   shortcuts, patterns  a quicker way to most entries; see shortcut.h
+ *   counters     chunk -> array of packets and bytes, LP_COUNTER_CHUNK for each CPU
  *   drops        reason -> per-CPU count
  *   device_ends  the two ends of the imposition device
  *   space_names  space -> its name; only for the next zebra
@@ -30,6 +31,7 @@
 #define LP_MAX_GATES	   65536
 #define LP_MAX_SPACES	   16384
 #define LP_COUNTER_CHUNK   4096
+#define LP_COUNTER_FLAGS   (BPF_F_MMAPABLE | BPF_F_INNER_MAP)
 #define LP_MAC_SIZE	   6
 
 /* Change it with the meaning of any key or value. */

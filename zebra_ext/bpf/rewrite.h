@@ -32,6 +32,8 @@ struct walk {
 	__u32 label, space;
 	/* Without the Ethernet header. */
 	__u32 size;
+	/* If the leg is a pattern, the label that it lacks. */
+	__be32 last_label;
 	/* Labels used up. */
 	__u8 popped;
 	/* Nothing but the payload is under those. */
@@ -165,7 +167,7 @@ static __always_inline __be16 write_labels(struct xdp_md *ctx, const struct lp_l
 
 		*lse = leg->entropy >> i & 1 ? entropy : leg->labels[i] | rest;
 		if (i + 1 == leg->depth) {
-			*lse |= bottom;
+			*lse |= walk->last_label | bottom;
 			return bpf_htons(ETH_P_MPLS_UC);
 		}
 	}
@@ -220,14 +222,14 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 
 /* Sends the leg's inner labels over the new way to its next hop, if there is one. */
 __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
-			   const struct lp_gate_value *gate, const struct walk *walk)
+			   const struct lp_gate_value *gate, struct walk *walk)
 {
 	const struct lp_entry_value *detour = gate ? detour_of(gate) : NULL;
 	const struct lp_leg_value *way = NULL;
 	struct lp_leg_value joined;
 	__u32 inner;
 
-	if (!leg || !gate)
+	if (!leg || !gate || !walk)
 		return XDP_ABORTED;
 
 	inner = leg->depth - gate->outer;
@@ -236,6 +238,8 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 	if (!way || way->depth + inner > LP_MAX_LABELS)
 		return forward(ctx, leg, walk);
 
+	if (!inner)
+		walk->last_label = 0;
 	joined = *way;
 	joined.depth += inner;
 	joined.dscp = leg->dscp;
@@ -248,7 +252,7 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 }
 
 static __always_inline int send(struct xdp_md *ctx, const struct lp_leg_value *leg,
-				const struct walk *walk)
+				struct walk *walk)
 {
 	const struct lp_gate_value *gate = closed_gate_of(leg);
 
