@@ -39,7 +39,8 @@ static int data_cmp(const struct lp_attr *a, const struct lp_attr *b)
 	int order = lp_stack_compare(&a->stack, &b->stack)
 			    ?: numcmp(a->no_alt_labels, b->no_alt_labels);
 
-	order = order ?: numcmp((uintptr_t)a->multi, (uintptr_t)b->multi) ?: numcmp(a->own_multi, b->own_multi);
+	order = order ?: numcmp((uintptr_t)a->multi, (uintptr_t)b->multi);
+	order = order ?: numcmp(a->own_multi, b->own_multi);
 	return order ?: numcmp(a->build_multi, b->build_multi) ?: wire_cmp(&a->nhc, &b->nhc);
 }
 

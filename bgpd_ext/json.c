@@ -26,6 +26,15 @@ json_object *lp_json_append(json_object *list)
 	return json;
 }
 
+void lp_show_fact(struct vty *vty, json_object *json, const char *title, const char *key,
+		  const char *text)
+{
+	if (json)
+		json_object_string_add(json, key, text);
+	else
+		vty_out(vty, "%s: %s\n", title, text);
+}
+
 void lp_show_counters(struct vty *vty, json_object *json, const struct lp_counter *counters,
 		      size_t count)
 {

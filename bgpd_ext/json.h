@@ -10,6 +10,10 @@ json_object *lp_json_list(json_object *parent, const char *key);
 /* A new object at the end of the list. */
 json_object *lp_json_append(json_object *list);
 
+/* As text, a line with the title. */
+void lp_show_fact(struct vty *vty, json_object *json, const char *title, const char *key,
+		  const char *text);
+
 struct lp_counter {
 	const char *key, *text;
 	uint32_t count;

@@ -56,6 +56,11 @@ const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi)
 	return path;
 }
 
+bool lp_is_rd(const char *text)
+{
+	return str2prefix_rd(text, &(struct prefix_rd){});
+}
+
 bool lp_is_name(const char *word)
 {
 	return isalpha((unsigned char)word[0]) && strlen(word) < 64 &&
@@ -74,6 +79,16 @@ int lp_refuse(struct vty *vty, const char *why)
 void lp_put_leaf(struct vty *vty, const char *leaf, const char *value)
 {
 	nb_cli_enqueue_change(vty, leaf, value ? NB_OP_MODIFY : NB_OP_DESTROY, value);
+}
+
+void lp_put_entry(struct vty *vty, bool no, const char *const leaves[][2], size_t count)
+{
+	nb_cli_enqueue_change(vty, ".", NB_OP_DESTROY, NULL);
+	if (!no)
+		nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
+	for (size_t i = 0; !no && i < count; i++)
+		if (leaves[i][1])
+			lp_put_leaf(vty, leaves[i][0], leaves[i][1]);
 }
 
 bool lp_in_default_instance(struct vty *vty)

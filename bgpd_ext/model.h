@@ -31,9 +31,14 @@ const char *lp_model_family_path(const char *root, afi_t afi, safi_t safi);
 
 /* For commands. */
 #define LP_BAD_NAME "A name is a letter and then letters, digits, \"_\", \".\" or \"-\""
+#define LP_BAD_RD   "Malformed route distinguisher"
+bool lp_is_rd(const char *text);
 bool lp_is_name(const char *word);
 int lp_refuse(struct vty *vty, const char *why);
 void lp_put_leaf(struct vty *vty, const char *leaf, const char *value);
+/* Removes the list entry, and unless no is set makes it anew with those leaves that have a value.
+ */
+void lp_put_entry(struct vty *vty, bool no, const char *const leaves[][2], size_t count);
 /* If not, it has refused the command. */
 bool lp_in_default_instance(struct vty *vty);
 #define lp_apply_changes(vty, ...)                                            \

@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/origin.h"
 
-static void process(struct bgp_path_info *path)
-{
-	const struct bgp_table *table = bgp_dest_table(path->net);
-
-	bgp_process(table->bgp, path->net, path, table->afi, table->safi);
-}
+#include "bgpd_ext/table.h"
 
 void lp_retract(struct bgp_path_info **path)
 {
@@ -14,7 +9,7 @@ void lp_retract(struct bgp_path_info **path)
 		return;
 
 	bgp_path_info_delete((*path)->net, *path);
-	process(*path);
+	lp_process((*path)->net, *path);
 	*path = NULL;
 }
 
@@ -33,13 +28,13 @@ void lp_originate(struct bgp_path_info **path, struct bgp_table *table, const st
 				  interned, dest);
 		SET_FLAG((*path)->flags, BGP_PATH_VALID);
 		bgp_path_info_add(dest, *path);
-		process(*path);
+		lp_process((*path)->net, *path);
 	} else if ((*path)->attr != interned) {
 		bgp_attr_unintern(&(*path)->attr);
 		(*path)->attr = interned;
 		(*path)->uptime = monotime(NULL);
 		bgp_path_info_set_flag(dest, *path, BGP_PATH_ATTR_CHANGED);
-		process(*path);
+		lp_process((*path)->net, *path);
 	} else {
 		bgp_attr_unintern(&interned);
 	}

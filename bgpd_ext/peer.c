@@ -19,6 +19,11 @@ struct lp_peer *lp_peer(struct peer *peer)
 	return data;
 }
 
+struct lp_peer *lp_peer_inherited(struct peer *peer)
+{
+	return lp_peer(peer->group ? peer->group->conf : peer);
+}
+
 struct peer *lp_peer_configured(struct peer *peer)
 {
 	if (peer->doppelganger && !CHECK_FLAG(peer->flags, PEER_FLAG_CONFIG_NODE))

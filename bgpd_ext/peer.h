@@ -52,6 +52,9 @@ DECLARE_HOOK(lp_peer_config_write, (struct vty * vty, struct peer *peer, const c
 /* Made at first use. */
 struct lp_peer *lp_peer(struct peer *peer);
 
+/* That of its peer-group, or without one its own. */
+struct lp_peer *lp_peer_inherited(struct peer *peer);
+
 /*
  * The neighbor as configured. While an incoming connection is being set up, bgpd
  * runs it on a temporary copy, which has none of the module's settings.

@@ -5,6 +5,7 @@
 
 #define MATCH(name) "/frr-route-map:lib/route-map/entry/match-condition" LP_MATCH_NODE(name)
 #define SET(name)   "/frr-route-map:lib/route-map/entry/set-action" LP_SET_NODE(name)
+#define CONDITION   "./match-condition[condition='frr-labelplane:match-%s']"
 
 /* Neither can fail: the rules are installed, and the model has checked their text. */
 void lp_add_match(const struct lyd_node *node, const struct route_map_rule_cmd *rule,
@@ -27,6 +28,32 @@ void lp_add_set(const struct lyd_node *node, const struct route_map_rule_cmd *ru
 	context->rhc_rule = rule->str;
 	context->rhc_event = RMAP_EVENT_SET_DELETED;
 	route_map_add_set(context->rhc_rmi, rule->str, text);
+}
+
+static int put_clause(struct vty *vty, const char *clause, const char *leaf, const char *value)
+{
+	nb_cli_enqueue_change(vty, clause, value ? NB_OP_CREATE : NB_OP_DESTROY, NULL);
+	if (value)
+		lp_put_leaf(vty, leaf, value);
+	return nb_cli_apply_changes(vty, NULL);
+}
+
+int lp_put_match(struct vty *vty, const char *name, const char *value)
+{
+	char clause[128], leaf[XPATH_MAXLEN];
+
+	snprintf(clause, sizeof(clause), CONDITION, name);
+	snprintf(leaf, sizeof(leaf), "%s" LP_MATCH_NODE("%s"), clause, name);
+	return put_clause(vty, clause, leaf, value);
+}
+
+int lp_put_set(struct vty *vty, const char *name, const char *value)
+{
+	char clause[128], leaf[XPATH_MAXLEN];
+
+	snprintf(clause, sizeof(clause), "./set-action[action='frr-labelplane:set-%s']", name);
+	snprintf(leaf, sizeof(leaf), "%s" LP_SET_NODE("%s"), clause, name);
+	return put_clause(vty, clause, leaf, value);
 }
 
 const char *lp_range_text(const struct lyd_node *node, char *text, size_t size)
@@ -56,8 +83,7 @@ int lp_put_range(struct vty *vty, const char *name, const char *least, const cha
 	if (most && strtoul(most, NULL, 10) < strtoul(least, NULL, 10))
 		return lp_refuse(vty, "The range ends below its start");
 
-	snprintf(condition, sizeof(condition),
-		 "./match-condition[condition='frr-labelplane:match-%s']", name);
+	snprintf(condition, sizeof(condition), CONDITION, name);
 	nb_cli_enqueue_change(vty, condition, NB_OP_CREATE, NULL);
 	snprintf(leaf, sizeof(leaf), "%s" LP_MATCH_NODE("%s/minimum"), condition, name);
 	lp_put_leaf(vty, leaf, least);

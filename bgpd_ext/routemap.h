@@ -20,6 +20,10 @@ void lp_add_match(const struct lyd_node *node, const struct route_map_rule_cmd *
 void lp_add_set(const struct lyd_node *node, const struct route_map_rule_cmd *rule,
 		const char *text);
 
+/* The command of a clause with one leaf, or with a value of NULL its "no" form. */
+int lp_put_match(struct vty *vty, const char *name, const char *value);
+int lp_put_set(struct vty *vty, const char *name, const char *value);
+
 struct lp_range {
 	unsigned long least, most;
 };

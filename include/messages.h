@@ -12,6 +12,9 @@
 #include "lib/prefix.h"
 #include "lib/stream.h"
 
+/* Of one route. FRR may be built for more than would fit a message. */
+#define LP_MAX_HOPS (MULTIPATH_NUM < 64 ? MULTIPATH_NUM : 64)
+
 enum lp_message_type {
 	/* zebra to bgpd */
 	LP_MESSAGE_LABEL_STATUS = 0x4c500001,
@@ -97,11 +100,11 @@ struct lp_sent_hop {
 };
 
 static inline bool lp_read_hops(struct stream *s, uint32_t count,
-				struct lp_sent_hop hops[MULTIPATH_NUM])
+				struct lp_sent_hop hops[LP_MAX_HOPS])
 {
 	const size_t head = offsetof(struct lp_sent_hop, labels);
 
-	if (count > MULTIPATH_NUM)
+	if (count > LP_MAX_HOPS)
 		return false;
 
 	for (struct lp_sent_hop *hop = hops; hop < hops + count; hop++) {
@@ -127,7 +130,7 @@ struct lp_gate_closed {
 };
 
 static inline bool lp_read_gate_closed(struct stream *s, struct lp_gate_closed *gate,
-				       struct lp_sent_hop hops[MULTIPATH_NUM])
+				       struct lp_sent_hop hops[LP_MAX_HOPS])
 {
 	if (STREAM_READABLE(s) < sizeof(*gate))
 		return false;
@@ -187,7 +190,7 @@ struct lp_policy {
 		uint8_t onlink;
 		uint8_t depth;
 		uint32_t labels[MPLS_MAX_LABELS];
-	} hops[MULTIPATH_NUM];
+	} hops[LP_MAX_HOPS];
 };
 
 static inline size_t lp_policy_size(uint32_t count)
@@ -227,7 +230,7 @@ struct lp_private_label {
 };
 
 static inline bool lp_read_private_label(struct stream *s, struct lp_private_label *label,
-					 struct lp_sent_hop hops[MULTIPATH_NUM])
+					 struct lp_sent_hop hops[LP_MAX_HOPS])
 {
 	if (STREAM_READABLE(s) < sizeof(*label))
 		return false;

@@ -63,13 +63,11 @@ void lp_dataplane_fail(const char *what, int error, const char *remedy)
 /* So that the next zebra finds them all from that one program. */
 static int bind_maps(void)
 {
-	struct bpf_map *map;
-	int error = 0;
+	int program = bpf_program__fd(skeleton->progs.lp_impose), error = 0;
+	struct bpf_map *map = NULL;
 
-	bpf_object__for_each_map(map, skeleton->obj) error =
-		error
-			?: bpf_prog_bind_map(bpf_program__fd(skeleton->progs.lp_impose),
-					     bpf_map__fd(map), NULL);
+	while (!error && (map = bpf_object__next_map(skeleton->obj, map)))
+		error = bpf_prog_bind_map(program, bpf_map__fd(map), NULL);
 	return error;
 }
 
@@ -77,6 +75,7 @@ static int load(void)
 {
 	struct lp_layout layout = { LP_LAYOUT_VERSION, frr_weak_random() };
 	uint32_t size = lp_dataplane.max_entries;
+	int error;
 
 	skeleton = labelplane__open();
 	if (!skeleton)
@@ -89,7 +88,11 @@ static int load(void)
 	bpf_map__set_max_entries(skeleton->maps.counters, 2 * (size / LP_COUNTER_CHUNK + 1));
 	lp_dataplane.inherits = zrouter.graceful_restart && lp_inherit_maps(skeleton->obj, &layout);
 	skeleton->rodata->hash_seed = layout.hash_seed;
-	return labelplane__load(skeleton) ?: bind_maps() ?: bpf_map_update_elem(bpf_map__fd(skeleton->maps.layout), &(uint32_t){ 0 }, &layout, BPF_ANY);
+	error = labelplane__load(skeleton) ?: bind_maps();
+	if (error)
+		return error;
+	return bpf_map_update_elem(bpf_map__fd(skeleton->maps.layout), &(uint32_t){ 0 }, &layout,
+				   BPF_ANY);
 }
 
 bool lp_dataplane_load(void)

@@ -116,7 +116,7 @@ static void close_gate(const struct lp_gate_closed *message, const struct lp_sen
 /* In the main thread, so that it overtakes what is queued for the data plane. */
 static int on_message(uint32_t type, struct stream *s)
 {
-	struct lp_sent_hop hops[MULTIPATH_NUM];
+	struct lp_sent_hop hops[LP_MAX_HOPS];
 	struct lp_gate_closed message;
 
 	if (type != LP_MESSAGE_GATE_CLOSED)

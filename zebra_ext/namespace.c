@@ -139,7 +139,7 @@ static const char *install(struct lp_space *space, const struct lp_private_label
 static void take_labels(struct stream *s)
 {
 	struct lp_private_status answers[LP_BATCH_SIZE / sizeof(struct lp_private_status)];
-	struct lp_sent_hop hops[MULTIPATH_NUM];
+	struct lp_sent_hop hops[LP_MAX_HOPS];
 	struct lp_private_label label;
 	size_t count = 0;
 

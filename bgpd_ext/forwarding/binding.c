@@ -11,6 +11,7 @@
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/reroute/backup.h"
 #include "bgpd_ext/reroute/config.h"
+#include "bgpd_ext/table.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_USER, "Labelplane bound route");
 
@@ -171,14 +172,6 @@ static void user_free(struct user *user, bool goes_on)
 	users_del(&users, user);
 	bgp_dest_unlock_node(user->dest);
 	XFREE(MTYPE_LP_USER, user);
-}
-
-void lp_advertise_again(struct bgp_dest *dest)
-{
-	const struct bgp_table *table = bgp_dest_table(dest);
-
-	SET_FLAG(dest->flags, BGP_NODE_LABEL_CHANGED);
-	bgp_process(table->bgp, dest, NULL, table->afi, table->safi);
 }
 
 static bool take_label(struct user *user)

@@ -24,9 +24,6 @@ uint32_t lp_bind_extra_domain(struct bgp_path_info *best);
 const struct lp_lsp *lp_bound_lsp(const struct bgp_path_info *path);
 const struct lp_lsp *lp_bound_extra_domain_lsp(const struct bgp_path_info *best);
 
-/* For when the label of a route has changed. */
-void lp_advertise_again(struct bgp_dest *dest);
-
 void lp_bindings_init(void);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "bgpd_ext/forwarding/context.h"
 
+#include "bgpd_ext/labels.h"
 #include "include/seed.h"
 
 #include "lib/jhash.h"
@@ -76,8 +77,7 @@ static void describe(struct key_leg *key, const struct lp_leg *leg, bool watched
 	key->bgp = leg->endpoint->bgp;
 	key->resolution = leg->endpoint->ext;
 	key->color = leg->endpoint->srte_color;
-	key->endpoint.ipa_type = leg->endpoint->prefix.family == AF_INET ? IPADDR_V4 : IPADDR_V6;
-	memcpy(&key->endpoint.ip, &leg->endpoint->prefix.u, IPADDRSZ(&key->endpoint));
+	key->endpoint = lp_ipaddr_of(&leg->endpoint->prefix);
 }
 
 /* Its legs last until the next call. */

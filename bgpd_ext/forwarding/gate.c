@@ -24,8 +24,10 @@ struct gate {
 
 static int gate_cmp(const struct gate *a, const struct gate *b)
 {
-	return numcmp((uintptr_t)a->endpoint, (uintptr_t)b->endpoint)
-		       ?: numcmp((uintptr_t)a->owner, (uintptr_t)b->owner) ?: numcmp(a->outer, b->outer);
+	int order = numcmp((uintptr_t)a->endpoint, (uintptr_t)b->endpoint);
+
+	order = order ?: numcmp((uintptr_t)a->owner, (uintptr_t)b->owner);
+	return order ?: numcmp(a->outer, b->outer);
 }
 
 DECLARE_RBTREE_UNIQ(gates, struct gate, item, gate_cmp);
@@ -56,7 +58,7 @@ uint32_t lp_gate_of(const struct lp_leg *leg, uint8_t outer)
 static void tell_zebra(const struct gate *gate, const struct lp_hops *way)
 {
 	struct lp_gate_closed head = { gate->id, gate->detour, gate->outer, way->count };
-	uint8_t message[sizeof(head) + MULTIPATH_NUM * sizeof(struct lp_sent_hop)];
+	uint8_t message[sizeof(head) + LP_MAX_HOPS * sizeof(struct lp_sent_hop)];
 
 	lp_debug(LP_DEBUG_REROUTE, "The way to %pFXh is closed, with a detour of %u hops",
 		 &gate->endpoint->prefix, way->count);

@@ -41,7 +41,7 @@ struct lp_hops {
 	bool watched;
 	/* They have gates, whether or not there is a choice. */
 	bool gated;
-	struct lp_hop hop[MULTIPATH_NUM];
+	struct lp_hop hop[LP_MAX_HOPS];
 };
 
 void lp_hops_init(struct lp_hops *hops);

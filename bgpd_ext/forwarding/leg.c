@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/forwarding/gate.h"
 #include "bgpd_ext/labels.h"
+#include "bgpd_ext/table.h"
 
 /* The label field of an SRv6 route holds part of a SID, and that of EVPN a VNI. */
 static bool has_other_encapsulation(const struct bgp_path_info *path)
@@ -40,23 +41,18 @@ bool lp_path_has_leg(const struct bgp_path_info *path)
 	       (path->nexthop && SAFI_IS_MODULE(bgp_dest_table(path->net)->safi));
 }
 
-static const struct bgp_path_info *origin_of(const struct bgp_path_info *path)
-{
-	return bgp_get_imported_bpi_ultimate((struct bgp_path_info *)path);
-}
-
 bool lp_path_is_learned(const struct bgp_path_info *path)
 {
 	safi_t safi = bgp_dest_table(path->net)->safi;
 
-	return (safi == SAFI_UNICAST ? origin_of(path) : path)->sub_type == BGP_ROUTE_NORMAL &&
+	return (safi == SAFI_UNICAST ? lp_path_origin(path) : path)->sub_type == BGP_ROUTE_NORMAL &&
 	       safi != SAFI_EVPN && !path->attr->srte_color && !has_other_encapsulation(path);
 }
 
 bool lp_path_fits_leg(const struct bgp_path_info *path)
 {
 	return lp_path_has_leg(path) ||
-	       (path->nexthop && origin_of(path)->sub_type == BGP_ROUTE_NORMAL &&
+	       (path->nexthop && lp_path_origin(path)->sub_type == BGP_ROUTE_NORMAL &&
 		!has_other_encapsulation(path) && !path->attr->srte_color);
 }
 
@@ -86,7 +82,7 @@ struct lp_leg lp_path_leg(const struct bgp_path_info *path)
 	struct lp_leg leg = { .stack = lp_path_stack(path),
 			      .endpoint = path->nexthop,
 			      .weight = 1 };
-	const struct bgp_path_info *origin = origin_of(path);
+	const struct bgp_path_info *origin = lp_path_origin(path);
 
 	if (bgp_dest_get_prefix(path->net)->family == AF_MPLS)
 		add_private_label(&leg, MPLS_PREFIX_LABEL(bgp_dest_get_prefix(path->net)));
@@ -121,7 +117,7 @@ void lp_legs_of(struct lp_legs *legs, struct bgp_path_info *path, bool multipath
 
 	legs->count = 0;
 	legs->watched = false;
-	for (; path && legs->count < MULTIPATH_NUM;
+	for (; path && legs->count < LP_MAX_HOPS;
 	     path = multipath ? bgp_path_info_mpath_next(path) : NULL) {
 		struct lp_leg leg = lp_path_leg(path);
 

@@ -39,7 +39,7 @@ struct lp_legs {
 	unsigned int count;
 	/* The data plane is to choose among them by itself. */
 	bool watched;
-	struct lp_leg leg[MULTIPATH_NUM + 1];
+	struct lp_leg leg[LP_MAX_HOPS + 1];
 };
 
 /* The ext of an endpoint that the module resolves itself. */

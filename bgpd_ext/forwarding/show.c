@@ -21,15 +21,6 @@ static void show_stack(struct vty *vty, json_object *json, const char *title, co
 		vty_out(vty, LP_INDENT "%s: %s\n", title, lp_stack_format(stack, text));
 }
 
-static void show_text(struct vty *vty, json_object *json, const char *title, const char *key,
-		      const char *text)
-{
-	if (json)
-		json_object_string_add(json, key, text);
-	else
-		vty_out(vty, LP_INDENT "%s: %s\n", title, text);
-}
-
 void lp_show_hop(struct vty *vty, json_object *json, const struct lp_hop *hop)
 {
 	const char *interface = ifindex2ifname(hop->ifindex, hop->vrf_id);
@@ -99,13 +90,13 @@ void lp_show_resolution(struct vty *vty, json_object *json,
 	char prefix[PREFIX_STRLEN];
 
 	if (problem) {
-		show_text(vty, json, "Unusable for forwarding", "unusable", problem);
+		lp_show_fact(vty, json, LP_INDENT "Unusable for forwarding", "unusable", problem);
 		return;
 	}
 
 	if (endpoint->resolved_prefix.family)
-		show_text(vty, json, "Resolved over", "resolvedOver",
-			  prefix2str(&endpoint->resolved_prefix, prefix, sizeof(prefix)));
+		lp_show_fact(vty, json, LP_INDENT "Resolved over", "resolvedOver",
+			     prefix2str(&endpoint->resolved_prefix, prefix, sizeof(prefix)));
 	if (endpoint->ext)
 		show_class(vty, endpoint, json);
 }
@@ -125,13 +116,14 @@ static void show_forwarding(struct vty *vty, struct bgp_path_info *path, json_ob
 	/* Without labels it is an ordinary route, of which the data plane says nothing. */
 	if (hops.hop[0].stack.depth && bgp_dest_table(path->net)->safi == SAFI_UNICAST &&
 	    CHECK_FLAG(path->flags, BGP_PATH_SELECTED | BGP_PATH_MULTIPATH))
-		show_text(vty, json, "IP route", "routeState", lp_route_status(path->net));
+		lp_show_fact(vty, json, LP_INDENT "IP route", "routeState",
+			     lp_route_status(path->net));
 }
 
 void lp_show_local_label(struct vty *vty, json_object *json, uint32_t label, const char *state)
 {
 	if (label == MPLS_LABEL_NONE) {
-		show_text(vty, json, "Local label", "localLabelState", "unavailable");
+		lp_show_fact(vty, json, LP_INDENT "Local label", "localLabelState", "unavailable");
 	} else if (json) {
 		json_object_int_add(json, "localLabel", label);
 		json_object_string_add(json, "localLabelState", state);

@@ -2,6 +2,7 @@
 #include "bgpd_ext/forwarding/virtual.h"
 
 #include "bgpd_ext/debug.h"
+#include "bgpd_ext/table.h"
 
 #include "lib/darr.h"
 #include "bgpd/bgp_nht.h"
@@ -166,37 +167,23 @@ bool lp_leads_back(const struct bgp_nexthop_cache *from, const struct lp_virtual
 struct bgp_nexthop_cache *lp_virtual_under(const struct bgp_nexthop_cache *plain)
 {
 	const struct prefix *over = &plain->resolved_prefix;
-	struct bgp_nexthop_cache *found = NULL;
-	struct bgp_dest *dest;
 
 	if (plain->ext || !over->family || !CHECK_FLAG(plain->flags, BGP_NEXTHOP_VALID))
 		return NULL;
 
-	dest = bgp_node_lookup(plain->bgp->rib[family2afi(over->family)][SAFI_UNICAST], over);
-	if (!dest)
-		return NULL;
-
-	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	for (const struct bgp_path_info *path = lp_unicast_paths(plain->bgp, over); path;
 	     path = path->next)
 		if (any_of(path->nexthop) && CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
-			found = path->nexthop;
-	bgp_dest_unlock_node(dest);
-	return found;
+			return path->nexthop;
+	return NULL;
 }
 
 bool lp_route_is_over(struct bgp *bgp, const struct prefix *prefix,
 		      const struct bgp_nexthop_cache *next_hop)
 {
-	struct bgp_dest *dest =
-		bgp_node_lookup(bgp->rib[family2afi(prefix->family)][SAFI_UNICAST], prefix);
-	bool found = false;
-
-	if (!dest)
-		return false;
-
-	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	for (const struct bgp_path_info *path = lp_unicast_paths(bgp, prefix); path;
 	     path = path->next)
-		found |= path->nexthop == next_hop;
-	bgp_dest_unlock_node(dest);
-	return found;
+		if (path->nexthop == next_hop)
+			return true;
+	return false;
 }

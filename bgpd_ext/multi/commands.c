@@ -52,9 +52,9 @@ static const char *check_name(const char *name)
 
 static const char *check_context(const char *rd, const char *rt)
 {
-	if (rd && !str2prefix_rd(rd, &(struct prefix_rd){}))
-		return "Malformed route distinguisher";
-	return rt && !str2prefix_rd(rt, &(struct prefix_rd){}) ? "Malformed route target" : NULL;
+	if (rd && !lp_is_rd(rd))
+		return LP_BAD_RD;
+	return rt && !lp_is_rd(rt) ? "Malformed route target" : NULL;
 }
 
 DEFPY_YANG(multi_leg, multi_leg_cmd,
@@ -106,12 +106,7 @@ DEFPY_YANG(multi_leg, multi_leg_cmd,
 	if (error)
 		return lp_refuse(vty, error);
 
-	nb_cli_enqueue_change(vty, ".", NB_OP_DESTROY, NULL);
-	if (!no)
-		nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
-	for (size_t i = 0; !no && i < array_size(leaves); i++)
-		if (leaves[i][1])
-			lp_put_leaf(vty, leaves[i][0], leaves[i][1]);
+	lp_put_entry(vty, no, leaves, array_size(leaves));
 	return lp_apply_changes(vty, LEG_PATH, name, number_str);
 }
 

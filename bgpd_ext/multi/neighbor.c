@@ -24,7 +24,7 @@ static struct lp_multi_peer *own(struct peer *peer)
 
 static struct lp_multi_peer *inherited(struct peer *peer)
 {
-	return own(peer->group ? peer->group->conf : peer);
+	return &lp_peer_inherited(peer)->multi;
 }
 
 static bool is_enabled(struct peer *peer)
@@ -40,7 +40,9 @@ bool lp_multi_negotiated(struct peer *peer)
 
 uint32_t lp_multi_next_hop_limit(struct peer *peer)
 {
-	return own(peer)->next_hop_limit ?: inherited(peer)->next_hop_limit ?: DEFAULT_NEXT_HOP_LIMIT;
+	uint32_t limit = own(peer)->next_hop_limit ?: inherited(peer)->next_hop_limit;
+
+	return limit ?: DEFAULT_NEXT_HOP_LIMIT;
 }
 
 /* An attribute of our own may name us as an endpoint. */

@@ -8,9 +8,6 @@
 
 #include "bgpd_ext/multi/routemap_clippy.c"
 
-#define SET_ACTION "./set-action[action='frr-labelplane:set-multi-nexthop']"
-#define CONDITION  "./match-condition[condition='frr-labelplane:match-multi-nexthop']"
-
 struct rule {
 	uint8_t parts;
 	/* Of a set. No set is called "none". */
@@ -136,19 +133,13 @@ DEFPY_YANG(set_multi, set_multi_cmd,
 
 	snprintf(words, sizeof(words), "%s%s%s", own ? " auto" : "", backup ? " backup-label" : "",
 		 descriptor ? " label-descriptor" : "");
-	nb_cli_enqueue_change(vty, SET_ACTION, no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
-	if (!no)
-		lp_put_leaf(vty, SET_ACTION LP_SET_NODE("multi-nexthop"), name ?: words + 1);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_set(vty, "multi-nexthop", no ? NULL : name ?: words + 1);
 }
 
 DEFPY_YANG(match_multi, match_multi_cmd, "[no] match multi-nexthop ![<any|backup|label-descriptor>$kind]",
 	   NO_STR MATCH_STR LP_MULTI_STR "Any\n" "One that has or describes a backup\n" "One that describes a label\n")
 {
-	nb_cli_enqueue_change(vty, CONDITION, no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
-	if (!no)
-		lp_put_leaf(vty, CONDITION LP_MATCH_NODE("multi-nexthop"), kind);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_match(vty, "multi-nexthop", no ? NULL : kind);
 }
 
 void lp_multi_routemap_init(void)

@@ -20,13 +20,16 @@ static int set_cmp(const struct lp_set *left, const struct lp_set *right)
 	int order = numcmp((uintptr_t)a->multi, (uintptr_t)b->multi)
 			    ?: numcmp((uintptr_t)a->bgp, (uintptr_t)b->bgp);
 
-	return order ?: numcmp(a->colored, b->colored) ?: numcmp(a->is_private, b->is_private) ?: lp_endpoint_key_cmp(&a->route, &b->route);
+	order = order ?: numcmp(a->colored, b->colored) ?: numcmp(a->is_private, b->is_private);
+	return order ?: lp_endpoint_key_cmp(&a->route, &b->route);
 }
 
 static int member_cmp(const struct lp_member *a, const struct lp_member *b)
 {
-	return numcmp((uintptr_t)a->endpoint, (uintptr_t)b->endpoint) ?: numcmp((uintptr_t)a->leg, (uintptr_t)b->leg)
-		?: numcmp((uintptr_t)a->set, (uintptr_t)b->set);
+	int order = numcmp((uintptr_t)a->endpoint, (uintptr_t)b->endpoint);
+
+	order = order ?: numcmp((uintptr_t)a->leg, (uintptr_t)b->leg);
+	return order ?: numcmp((uintptr_t)a->set, (uintptr_t)b->set);
 }
 
 DECLARE_RBTREE_UNIQ(lp_sets, struct lp_set, item, set_cmp);

@@ -53,11 +53,6 @@ DEFPY_YANG(no_mpls_namespace, no_mpls_namespace_cmd, "no mpls namespace NAME$nam
 	return nb_cli_apply_changes(vty, NAMESPACE_PATH, name);
 }
 
-static bool is_rd(const char *text)
-{
-	return str2prefix_rd(text, &(struct prefix_rd){});
-}
-
 static bool is_unicast(const union sockunion *address)
 {
 	if (sockunion_family(address) == AF_INET)
@@ -72,8 +67,8 @@ static const char not_unicast[] = "That is no global unicast address";
 DEFPY_YANG(namespace_rd, namespace_rd_cmd, "[no] rd ![ASN:NN_OR_IP-ADDRESS:NN$rd]",
 	   NO_STR "The route distinguisher of its routes\n" "One that no other router has for it\n")
 {
-	if (!no && !is_rd(rd))
-		return lp_refuse(vty, "Malformed route distinguisher");
+	if (!no && !lp_is_rd(rd))
+		return lp_refuse(vty, LP_BAD_RD);
 
 	lp_put_leaf(vty, "./rd", no ? NULL : rd);
 	return nb_cli_apply_changes(vty, NULL);
@@ -82,7 +77,7 @@ DEFPY_YANG(namespace_rd, namespace_rd_cmd, "[no] rd ![ASN:NN_OR_IP-ADDRESS:NN$rd
 DEFPY_YANG(namespace_rt, namespace_rt_cmd, "[no] rt <import|export|both>$direction ASN:NN_OR_IP-ADDRESS:NN$rt",
 	   NO_STR "A route target\n" "Install the routes that have it\n" "Give it to our routes\n" "Import and export\n" "Route target\n")
 {
-	if (!is_rd(rt))
+	if (!lp_is_rd(rt))
 		return lp_refuse(vty, "Malformed route target");
 
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
@@ -144,19 +139,14 @@ DEFPY_YANG(namespace_label, namespace_label_cmd,
 
 	if ((set && !lp_is_name(set)) || (into && !lp_is_name(into)))
 		error = LP_BAD_NAME;
-	if (rd && !is_rd(rd))
-		error = "Malformed route distinguisher";
+	if (rd && !lp_is_rd(rd))
+		error = LP_BAD_RD;
 	if (address_str && !is_unicast(address))
 		error = not_unicast;
 	if (error)
 		return lp_refuse(vty, error);
 
-	nb_cli_enqueue_change(vty, ".", NB_OP_DESTROY, NULL);
-	if (!no)
-		nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
-	for (size_t i = 0; !no && i < array_size(leaves); i++)
-		if (leaves[i][1])
-			lp_put_leaf(vty, leaves[i][0], leaves[i][1]);
+	lp_put_entry(vty, no, leaves, array_size(leaves));
 	return nb_cli_apply_changes(vty, "./private-label[label='%s']", value_str);
 }
 

@@ -80,21 +80,21 @@ static bool same_address(const struct prefix *a, const struct prefix *b)
 }
 
 /* Returns whether it differs from the old one. */
-static bool take_config(struct lp_namespace *namespace, struct lp_namespace_config new,
+static bool take_config(struct lp_namespace *namespace, struct lp_namespace_config now,
 			struct changes *changes)
 {
 	struct lp_namespace_config old = namespace->config;
-	bool imports = old.import != new.import, mirrors = !same_address(&old.mirror, &new.mirror);
-	bool protects = !same_address(&old.protect, &new.protect);
-	bool same = old.has_rd == new.has_rd &&
-		    !memcmp(old.rd.val, new.rd.val, sizeof(new.rd.val)) &&
-		    old.export == new.export &&same_address(&old.next_hop, &new.next_hop) &&
-		    old.color == new.color &&old.as_next_hop == new.as_next_hop;
+	bool imports = old.import != now.import, mirrors = !same_address(&old.mirror, &now.mirror);
+	bool protects = !same_address(&old.protect, &now.protect);
+	bool same = old.has_rd == now.has_rd &&
+		    !memcmp(old.rd.val, now.rd.val, sizeof(now.rd.val)) &&
+		    old.export == now.export && same_address(&old.next_hop, &now.next_hop) &&
+		    old.color == now.color && old.as_next_hop == now.as_next_hop;
 
 	changes->imports |= imports;
 	changes->mirrors |= mirrors;
 	changes->protects |= protects;
-	namespace->config = new;
+	namespace->config = now;
 	ecommunity_unintern(&old.import);
 	ecommunity_unintern(&old.export);
 	return !same || imports || mirrors || protects;

@@ -6,8 +6,8 @@
 #include "bgpd/bgp_ecommunity.h"
 
 #include "bgpd_ext/errors.h"
-#include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/namespace/export.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/transport.h"
 #include "include/ratelimit.h"
 
@@ -194,21 +194,7 @@ static int on_path_reaped(struct bgp_dest *dest, struct bgp_path_info *path)
 	return 0;
 }
 
-void lp_each_route(afi_t afi, safi_t safi, void (*visit)(struct bgp_dest *dest))
-{
-	struct bgp *bgp = lp_transport_instance();
-
-	for (struct bgp_dest *key = bgp ? bgp_table_top(bgp->rib[afi][safi]) : NULL; key;
-	     key = bgp_route_next(key)) {
-		struct bgp_table *table = bgp_dest_get_bgp_table_info(key);
-
-		for (struct bgp_dest *dest = table ? bgp_table_top(table) : NULL; dest;
-		     dest = bgp_route_next(dest))
-			visit(dest);
-	}
-}
-
-static void import_again(struct bgp_dest *dest)
+static void import_again(struct bgp_dest *dest, void *unused)
 {
 	bool changed = false;
 
@@ -221,8 +207,8 @@ static void import_again(struct bgp_dest *dest)
 
 void lp_imports_refresh(void)
 {
-	lp_each_route(AFI_IP, SAFI_PRIVATE_VPN, import_again);
-	lp_each_route(AFI_IP, SAFI_PRIVATE_UNICAST, import_again);
+	lp_each_route(lp_transport_instance(), AFI_IP, SAFI_PRIVATE_VPN, import_again, NULL);
+	lp_each_route(lp_transport_instance(), AFI_IP, SAFI_PRIVATE_UNICAST, import_again, NULL);
 }
 
 static int on_instance_deleted(struct bgp *bgp)

@@ -23,9 +23,6 @@ const struct lp_import *lp_imports_of(const struct bgp_path_info *path);
 struct prefix_rd lp_unicast_key(uint32_t number);
 uint32_t lp_unicast_number(const struct bgp_dest *dest);
 
-/* Calls visit for each route of a family with two levels of tables. */
-void lp_each_route(afi_t afi, safi_t safi, void (*visit)(struct bgp_dest *dest));
-
 /* After a change to the targets that namespaces import. */
 void lp_imports_refresh(void);
 void lp_imports_init(void);

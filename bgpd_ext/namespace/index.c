@@ -21,7 +21,9 @@ struct key {
 
 static int key_cmp(const struct key *a, const struct key *b)
 {
-	return numcmp(a->kind, b->kind) ?: numcmp(a->size, b->size) ?: memcmp(a->octets, b->octets, a->size);
+	int order = numcmp(a->kind, b->kind) ?: numcmp(a->size, b->size);
+
+	return order ?: memcmp(a->octets, b->octets, a->size);
 }
 
 static uint32_t key_hash(const struct key *key)

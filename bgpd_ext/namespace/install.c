@@ -14,7 +14,7 @@ static size_t batch_size;
 /* zebra has refused a label since it last asked for a retry. */
 static bool any_refused;
 
-static_assert(sizeof(struct lp_private_label) + MULTIPATH_NUM * sizeof(struct lp_sent_hop) <=
+static_assert(sizeof(struct lp_private_label) + LP_MAX_HOPS * sizeof(struct lp_sent_hop) <=
 		      sizeof(batch),
 	      "a label must fit a message");
 

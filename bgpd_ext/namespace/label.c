@@ -5,11 +5,11 @@
 #include "bgpd/bgp_nht.h"
 
 #include "bgpd_ext/attr.h"
-#include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/multi/set.h"
 #include "bgpd_ext/namespace/export.h"
 #include "bgpd_ext/namespace/import.h"
 #include "bgpd_ext/namespace/install.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/transport.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_PRIVATE, "Labelplane private label");

@@ -7,6 +7,7 @@
 
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/namespace/import.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/transport.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_MIRROR, "Labelplane mirrored path");
@@ -81,7 +82,7 @@ static struct lp_private *wanted_for(const struct bgp_path_info *path)
 	return lp_private_get(namespace, stack.label[0]);
 }
 
-static void follow(struct bgp_dest *dest)
+static void follow(struct bgp_dest *dest, void *unused)
 {
 	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
 	     path = path->next) {
@@ -105,8 +106,8 @@ static void follow(struct bgp_dest *dest)
 
 void lp_mirrors_refresh(void)
 {
-	lp_each_route(AFI_IP, SAFI_MPLS_VPN, follow);
-	lp_each_route(AFI_IP6, SAFI_MPLS_VPN, follow);
+	lp_each_route(lp_transport_instance(), AFI_IP, SAFI_MPLS_VPN, follow, NULL);
+	lp_each_route(lp_transport_instance(), AFI_IP6, SAFI_MPLS_VPN, follow, NULL);
 }
 
 static void untrack(struct lp_namespace *namespace)
@@ -134,7 +135,7 @@ static int on_best_path(struct bgp_dest *dest, struct bgp_path_info *best)
 
 	if (table->safi == SAFI_MPLS_VPN && lp_namespaces_count(&lp_namespaces) &&
 	    table->bgp == lp_transport_instance())
-		follow(dest);
+		follow(dest, NULL);
 	return 0;
 }
 

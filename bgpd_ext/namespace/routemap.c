@@ -42,8 +42,7 @@ DEFPY_YANG(match_private_label, match_private_label_cmd,
 	if (!no)
 		return lp_put_range(vty, "private-label", least_str, most_str);
 
-	lp_put_leaf(vty, "./match-condition[condition='frr-labelplane:match-private-label']", NULL);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_match(vty, "private-label", NULL);
 }
 
 void lp_namespace_routemap_init(void)

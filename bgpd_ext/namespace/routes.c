@@ -50,7 +50,7 @@ DEFPY(show_bgp_mpls, show_bgp_mpls_cmd,
 	struct prefix_rd key;
 
 	if (!bgp || (rd && !str2prefix_rd(rd, &key)))
-		return lp_refuse(vty, bgp ? "Malformed route distinguisher" : no_instance);
+		return lp_refuse(vty, bgp ? LP_BAD_RD : no_instance);
 	if (label)
 		return show_label(vty, bgp->rib[AFI_IP][safi_of(vpn)], rd ? &key : NULL, label,
 				  json);

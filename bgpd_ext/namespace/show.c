@@ -49,23 +49,14 @@ static void show_label(struct vty *vty, json_object *labels, const struct lp_pri
 	show_state(vty, json, lp_why_not_installed(priv));
 }
 
-static void show_fact(struct vty *vty, json_object *json, const char *title, const char *key,
-		      const char *text)
-{
-	if (json)
-		json_object_string_add(json, key, text);
-	else
-		vty_out(vty, "  %s: %s\n", title, text);
-}
-
 static void show_address(struct vty *vty, json_object *json, const char *title, const char *key,
 			 const struct prefix *address)
 {
 	char text[INET6_ADDRSTRLEN];
 
 	if (address->family)
-		show_fact(vty, json, title, key,
-			  inet_ntop(address->family, &address->u, text, sizeof(text)));
+		lp_show_fact(vty, json, title, key,
+			     inet_ntop(address->family, &address->u, text, sizeof(text)));
 }
 
 static void show_config(struct vty *vty, json_object *json,
@@ -74,15 +65,17 @@ static void show_config(struct vty *vty, json_object *json,
 	char text[RD_ADDRSTRLEN];
 
 	if (config->has_rd)
-		show_fact(vty, json, "RD", "rd",
-			  prefix_rd2str(&config->rd, text, sizeof(text), ASNOTATION_PLAIN));
+		lp_show_fact(vty, json, "  RD", "rd",
+			     prefix_rd2str(&config->rd, text, sizeof(text), ASNOTATION_PLAIN));
 	if (config->import)
-		show_fact(vty, json, "Imports", "importTargets", ecommunity_str(config->import));
+		lp_show_fact(vty, json, "  Imports", "importTargets",
+			     ecommunity_str(config->import));
 	if (config->export)
-		show_fact(vty, json, "Exports", "exportTargets", ecommunity_str(config->export));
-	show_address(vty, json, "Context next hop", "contextNexthop", &config->next_hop);
-	show_address(vty, json, "Protects", "protect", &config->protect);
-	show_address(vty, json, "Mirrors", "mirror", &config->mirror);
+		lp_show_fact(vty, json, "  Exports", "exportTargets",
+			     ecommunity_str(config->export));
+	show_address(vty, json, "  Context next hop", "contextNexthop", &config->next_hop);
+	show_address(vty, json, "  Protects", "protect", &config->protect);
+	show_address(vty, json, "  Mirrors", "mirror", &config->mirror);
 }
 
 static void show_neighbors(struct vty *vty, json_object *json, const struct lp_namespace *namespace)

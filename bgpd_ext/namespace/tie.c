@@ -29,7 +29,7 @@ static struct lp_tie *own(struct peer *peer)
 
 static struct lp_tie *inherited(struct peer *peer)
 {
-	return own(peer->group ? peer->group->conf : peer);
+	return &lp_peer_inherited(peer)->tie;
 }
 
 static struct lp_confined *find_in(struct lp_confined *list, ifindex_t ifindex)

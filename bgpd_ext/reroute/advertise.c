@@ -9,6 +9,7 @@
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/reroute/config.h"
 #include "bgpd_ext/stacks/stacks.h"
+#include "bgpd_ext/table.h"
 #include "codec/update.h"
 
 static const struct lp_wire_attribute none;
@@ -36,7 +37,7 @@ static struct lp_wire_attribute passed_on(struct update_subgroup *subgroup, cons
 static bool leads_out_of(uint32_t domain, struct bgp_path_info *best)
 {
 	for (struct bgp_path_info *path = best; path; path = bgp_path_info_mpath_next(path))
-		if (lp_neighbor_domain(bgp_get_imported_bpi_ultimate(path)->peer) == domain)
+		if (lp_neighbor_domain(lp_path_origin(path)->peer) == domain)
 			return false;
 	return true;
 }

@@ -6,25 +6,21 @@
 #include "bgpd_ext/multi/set.h"
 #include "bgpd_ext/reroute/config.h"
 #include "bgpd_ext/reroute/reroute.h"
+#include "bgpd_ext/table.h"
 
 #define BACKUP_TIER UINT8_MAX
 
 /* An imported path follows the settings of VPN. */
-static struct bgp_path_info *origin_of(const struct bgp_path_info *path)
-{
-	return bgp_get_imported_bpi_ultimate((struct bgp_path_info *)path);
-}
-
 static bool takes_backups(const struct bgp_path_info *path)
 {
-	const struct bgp_path_info *origin = origin_of(path);
+	const struct bgp_path_info *origin = lp_path_origin(path);
 
 	return origin->net && lp_reroute_of(origin->net)->backup;
 }
 
 uint32_t lp_received_extra_domain_label(const struct bgp_path_info *path)
 {
-	const struct bgp_path_info *origin = origin_of(path);
+	const struct bgp_path_info *origin = lp_path_origin(path);
 	const struct bgp_table *table;
 	struct lp_nhc nhc;
 	uint32_t label;
@@ -69,7 +65,7 @@ static bool can_back_up(const struct bgp_path_info *path, const struct lp_legs *
 	struct lp_leg leg;
 
 	if (!lp_path_is_transit(path) || !takes_backups(path) ||
-	    origin_of(path)->sub_type != BGP_ROUTE_NORMAL)
+	    lp_path_origin(path)->sub_type != BGP_ROUTE_NORMAL)
 		return false;
 
 	leg = lp_path_leg(path);

@@ -4,12 +4,12 @@
 #include "bgpd/bgp_updgrp.h"
 #include "bgpd/bgp_vty.h"
 
-#include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/forwarding/context.h"
 #include "bgpd_ext/model.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/reroute/reroute.h"
 #include "bgpd_ext/stacks/stacks.h"
+#include "bgpd_ext/table.h"
 
 #include "bgpd_ext/reroute/config_clippy.c"
 
@@ -36,24 +36,21 @@ bool lp_reroutes(struct bgp_dest *dest)
 	return lp_reroute_of(dest)->backup || lp_reroute_of(dest)->extra_domain;
 }
 
-static void refresh_routes(struct bgp_table *table)
+static void refresh_route(struct bgp_dest *dest, void *unused)
 {
-	for (struct bgp_dest *dest = bgp_table_top(table); dest; dest = bgp_route_next(dest)) {
-		struct bgp_path_info *first = bgp_dest_get_bgp_path_info(dest);
-		bool labeled = false;
+	struct bgp_path_info *first = bgp_dest_get_bgp_path_info(dest);
+	bool labeled = false;
 
-		for (const struct bgp_path_info *path = first; path; path = path->next)
-			labeled |= lp_path_has_leg(path);
-		for (struct bgp_path_info *path = first; labeled && path; path = path->next)
-			SET_FLAG(path->flags, BGP_PATH_IGP_CHANGED);
-		if (labeled)
-			lp_advertise_again(dest);
-	}
+	for (const struct bgp_path_info *path = first; path; path = path->next)
+		labeled |= lp_path_has_leg(path);
+	for (struct bgp_path_info *path = first; labeled && path; path = path->next)
+		SET_FLAG(path->flags, BGP_PATH_IGP_CHANGED);
+	if (labeled)
+		lp_advertise_again(dest);
 }
 
 static void refresh_family(struct bgp *bgp, afi_t afi, safi_t safi)
 {
-	struct bgp_table *table = bgp->rib[afi][bgp_rib_safi(safi)];
 	struct listnode *node, *next;
 	struct peer *peer;
 
@@ -64,13 +61,7 @@ static void refresh_family(struct bgp *bgp, afi_t afi, safi_t safi)
 		}
 	}
 
-	if (safi == SAFI_LABELED_UNICAST) {
-		refresh_routes(table);
-		return;
-	}
-	for (struct bgp_dest *key = bgp_table_top(table); key; key = bgp_route_next(key))
-		if (bgp_dest_get_bgp_table_info(key))
-			refresh_routes(bgp_dest_get_bgp_table_info(key));
+	lp_each_route(bgp, afi, safi, refresh_route, NULL);
 }
 
 static void refresh(struct event *event)

@@ -18,7 +18,7 @@ static struct lp_reroute_peer *own(struct peer *peer)
 
 static struct lp_reroute_peer *inherited(struct peer *peer)
 {
-	return own(peer->group ? peer->group->conf : peer);
+	return &lp_peer_inherited(peer)->reroute;
 }
 
 uint32_t lp_neighbor_domain(struct peer *peer)

@@ -11,13 +11,9 @@
 
 uint8_t lp_stacks_setting(struct peer *peer, afi_t afi, safi_t safi)
 {
-	uint8_t own;
-
 	peer = lp_peer_configured(peer);
-	own = lp_stacks_of(peer, afi, safi)->setting;
-	if (own != LP_SETTING_NONE || !peer->group)
-		return own;
-	return lp_stacks_of(peer->group->conf, afi, safi)->setting;
+	return lp_stacks_of(peer, afi, safi)->setting
+		       ?: lp_peer_inherited(peer)->stacks.family[afi][safi].setting;
 }
 
 uint8_t lp_stacks_offer(uint8_t setting)

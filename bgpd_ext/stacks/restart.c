@@ -6,42 +6,35 @@
  */
 #include "bgpd_ext/stacks/stacks.h"
 
+#include "bgpd_ext/table.h"
+
 #include "bgpd/bgp_addpath.h"
 #include "bgpd/bgp_updgrp.h"
 
-static void drop_stale(struct bgp_table *table, struct peer *peer, unsigned int limit)
+struct restart {
+	struct peer *peer;
+	unsigned int limit;
+};
+
+static void drop_stale(struct bgp_dest *dest, void *context)
 {
+	const struct bgp_table *table = bgp_dest_table(dest);
+	const struct restart *restart = context;
 	struct bgp_path_info *path, *next;
 
-	for (struct bgp_dest *dest = bgp_table_top(table); dest; dest = bgp_route_next(dest)) {
-		for (path = bgp_dest_get_bgp_path_info(dest); path; path = next) {
-			next = path->next;
-			if (path->peer != peer || !CHECK_FLAG(path->flags, BGP_PATH_STALE) ||
-			    CHECK_FLAG(path->flags, BGP_PATH_REMOVED) ||
-			    BGP_PATH_INFO_NUM_LABELS(path) <= limit)
-				continue;
+	for (path = bgp_dest_get_bgp_path_info(dest); path; path = next) {
+		next = path->next;
+		if (path->peer != restart->peer || !CHECK_FLAG(path->flags, BGP_PATH_STALE) ||
+		    CHECK_FLAG(path->flags, BGP_PATH_REMOVED) ||
+		    BGP_PATH_INFO_NUM_LABELS(path) <= restart->limit)
+			continue;
 
-			if (table->safi == SAFI_MPLS_VPN)
-				vpn_leak_to_vrf_withdraw(path);
-			else if (table->safi == SAFI_UNICAST)
-				vpn_leak_from_vrf_withdraw(bgp_get_default(), peer->bgp, path);
-			bgp_rib_remove(dest, path, peer, table->afi, table->safi);
-		}
+		if (table->safi == SAFI_MPLS_VPN)
+			vpn_leak_to_vrf_withdraw(path);
+		else if (table->safi == SAFI_UNICAST)
+			vpn_leak_from_vrf_withdraw(bgp_get_default(), table->bgp, path);
+		bgp_rib_remove(dest, path, path->peer, table->afi, table->safi);
 	}
-}
-
-static void drop_stale_in_family(struct peer *peer, afi_t afi, safi_t safi, unsigned int limit)
-{
-	struct bgp_table *table = peer->bgp->rib[afi][bgp_rib_safi(safi)];
-
-	if (safi == SAFI_LABELED_UNICAST) {
-		drop_stale(table, peer, limit);
-		return;
-	}
-
-	for (struct bgp_dest *rd = bgp_table_top(table); rd; rd = bgp_route_next(rd))
-		if (bgp_dest_get_bgp_table_info(rd))
-			drop_stale(bgp_dest_get_bgp_table_info(rd), peer, limit);
 }
 
 void lp_stacks_restarted(struct peer *peer, afi_t afi, safi_t safi)
@@ -55,7 +48,8 @@ void lp_stacks_restarted(struct peer *peer, afi_t afi, safi_t safi)
 
 	family->owed_withdrawals = fewer && CHECK_FLAG(peer->cap, PEER_CAP_RESTART_RCV);
 	if (peer->nsf[afi][safi] && terms.receive_limit < family->last_receive_limit)
-		drop_stale_in_family(peer, afi, safi, terms.receive_limit);
+		lp_each_route(peer->bgp, afi, safi, drop_stale,
+			      &(struct restart){ peer, terms.receive_limit });
 }
 
 /* End-of-RIB removes whatever is left. */

@@ -10,10 +10,6 @@
 
 #include "bgpd_ext/stacks/routemap_clippy.c"
 
-#define SET_ACTION "./set-action[action='frr-labelplane:set-label-stack']"
-#define SET_LEAF   LP_SET_NODE("label-stack")
-#define CONDITION  "./match-condition[condition='frr-labelplane:match-label-stack-depth']"
-
 static enum route_map_cmd_result_t set_apply(void *rule, const struct prefix *prefix, void *object)
 {
 	const struct bgp_path_info *path = object;
@@ -100,16 +96,13 @@ DEFPY_YANG(set_label_stack, set_label_stack_cmd, "set label-stack LABELS", SET_H
 		return CMD_WARNING_CONFIG_FAILED;
 	}
 
-	nb_cli_enqueue_change(vty, SET_ACTION, NB_OP_CREATE, NULL);
-	nb_cli_enqueue_change(vty, SET_ACTION SET_LEAF, NB_OP_MODIFY, labels);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_set(vty, "label-stack", labels);
 }
 
 DEFPY_YANG(no_set_label_stack, no_set_label_stack_cmd, "no set label-stack [LABELS]",
 	   NO_STR SET_HELP)
 {
-	nb_cli_enqueue_change(vty, SET_ACTION, NB_OP_DESTROY, NULL);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_set(vty, "label-stack", NULL);
 }
 
 #define MATCH_HELP                                               \
@@ -127,8 +120,7 @@ DEFPY_YANG(match_label_stack_depth, match_label_stack_depth_cmd,
 DEFPY_YANG(no_match_label_stack_depth, no_match_label_stack_depth_cmd,
 	   "no match label-stack-depth [(0-16) [to (0-16)]]", NO_STR MATCH_HELP)
 {
-	nb_cli_enqueue_change(vty, CONDITION, NB_OP_DESTROY, NULL);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_match(vty, "label-stack-depth", NULL);
 }
 
 void lp_stacks_routemap_init(void)

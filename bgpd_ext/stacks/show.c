@@ -43,12 +43,10 @@ static int show_capabilities(struct vty *vty, struct peer *peer, json_object *js
 		if (!offered && !received)
 			continue;
 
-		if (first && json) {
-			families = json_object_new_object();
-			json_object_object_add(json, "multipleLabels", families);
-		} else if (first) {
+		if (first && json)
+			families = lp_json_object(json, "multipleLabels");
+		else if (first)
 			vty_out(vty, "    Multiple Labels:\n");
-		}
 		first = false;
 
 		if (json)
@@ -85,8 +83,7 @@ static int show_family(struct vty *vty, struct peer *peer, afi_t afi, safi_t saf
 		return 0;
 
 	if (parent) {
-		json = json_object_new_object();
-		json_object_object_add(parent, "labelStacks", json);
+		json = lp_json_object(parent, "labelStacks");
 		json_object_string_add(json, "mode", modes[terms.reading]);
 		json_object_int_add(json, "sendLimit", terms.send_limit);
 		json_object_int_add(json, "receiveLimit", terms.receive_limit);

@@ -9,7 +9,6 @@
 #include "bgpd/bgp_updgrp.h"
 
 #include "bgpd_ext/attr.h"
-#include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/label.h"

@@ -87,8 +87,8 @@ static int edit_class(struct vty *vty, bool no, const char *name, const char *co
 		return lp_refuse(
 			vty,
 			"A name is a letter and then letters, digits, \"_\", \".\" or \"-\", and is not none or best-effort");
-	if (!no && rd && !str2prefix_rd(rd, &(struct prefix_rd){}))
-		return lp_refuse(vty, "Malformed route distinguisher");
+	if (!no && rd && !lp_is_rd(rd))
+		return lp_refuse(vty, LP_BAD_RD);
 
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
 	if (!no) {

@@ -4,6 +4,8 @@
 #include "lib/darr.h"
 #include "bgpd/bgp_nht.h"
 
+#include "bgpd_ext/origin.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/index.h"
 #include "bgpd_ext/transport/transport.h"
@@ -41,13 +43,6 @@ DECLARE_DLIST(queue, struct injected, queue_item);
 static struct injected_head injected = INIT_HASH(injected);
 static struct queue_head queue = INIT_DLIST(queue);
 static struct event *worker, *refresher;
-
-static void process(struct bgp_path_info *path)
-{
-	const struct bgp_table *table = bgp_dest_table(path->net);
-
-	bgp_process(table->bgp, path->net, path, table->afi, table->safi);
-}
 
 /* Takes it out of the darr. NULL if there is none. */
 static struct bgp_path_info *take_path(struct bgp_path_info **paths, const struct bgp_dest *dest)
@@ -103,7 +98,7 @@ static struct bgp_path_info *grant(struct bgp *bgp, struct injected *entry, stru
 		path->uptime = monotime(NULL);
 		link_path(path, cache);
 		bgp_path_info_set_flag(dest, path, BGP_PATH_ATTR_CHANGED);
-		process(path);
+		lp_process(dest, path);
 	}
 
 	bgp_attr_unintern(&wish->attr);
@@ -127,10 +122,8 @@ static void work_out(struct bgp *bgp, struct injected *entry)
 		*darr_append(granted) = grant(bgp, entry, wish);
 	darr_free(wishes);
 
-	darr_foreach_p (entry->paths, unwanted) {
-		bgp_path_info_delete((*unwanted)->net, *unwanted);
-		process(*unwanted);
-	}
+	darr_foreach_p (entry->paths, unwanted)
+		lp_retract(unwanted);
 	darr_free(entry->paths);
 
 	entry->paths = granted;

@@ -10,6 +10,7 @@
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/endpoint.h"
@@ -344,10 +345,8 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 			    destination->lsp.label == destination->label
 				    ? lp_lsp_status(&destination->lsp)
 				    : "from-zebra");
-	if (json)
-		json_object_string_add(json, "localLabelOrigin", destination->origin);
-	else
-		vty_out(vty, "      Local label origin: %s\n", destination->origin);
+	lp_show_fact(vty, json, LP_INDENT "Local label origin", "localLabelOrigin",
+		     destination->origin);
 	return 0;
 }
 

@@ -5,6 +5,7 @@
 #include "lib/nexthop_group.h"
 
 #include "bgpd_ext/namespace/discovery.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/index.h"
 #include "bgpd_ext/transport/transport.h"
@@ -299,22 +300,16 @@ static bool by_rd(struct lp_way *way, const struct lp_endpoint *endpoint)
 static bool over_hidden_routes(struct lp_way *way, const struct lp_endpoint *endpoint)
 {
 	const struct bgp_nexthop_cache *cache = endpoint->base.cache;
-	struct bgp_dest *dest =
-		bgp_node_lookup(cache->bgp->rib[cache->afi][SAFI_UNICAST], &cache->prefix);
 	struct bgp_path_info *best = NULL;
 	struct lp_legs legs;
 	bool hidden = false;
 
-	if (!dest)
-		return false;
-
-	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	for (struct bgp_path_info *path = lp_unicast_paths(cache->bgp, &cache->prefix); path;
 	     path = path->next) {
 		hidden |= lp_is_discovery(path);
 		if (path->nexthop && lp_path_is_transit(path) && lp_path_beats(path, best))
 			best = path;
 	}
-	bgp_dest_unlock_node(dest);
 	if (!hidden || !best)
 		return false;
 

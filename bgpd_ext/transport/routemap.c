@@ -9,9 +9,6 @@
 
 #include "bgpd_ext/transport/routemap_clippy.c"
 
-#define SET_ACTION "./set-action[action='frr-labelplane:set-color']"
-#define CONDITION  "./match-condition[condition='frr-labelplane:match-color']"
-
 /* A route that is being originated is in no table yet, and carries its class as in CT. */
 static bool has_class_target(const struct bgp_path_info *path)
 {
@@ -86,11 +83,7 @@ DEFPY_YANG(match_color, match_color_cmd, "[no] match color ![(0-4294967295)$colo
 	   "The class of a transport route, or the Color community of another\n"
 	   "Color\n")
 {
-	nb_cli_enqueue_change(vty, CONDITION, no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
-	if (!no)
-		nb_cli_enqueue_change(vty, CONDITION LP_MATCH_NODE("color"), NB_OP_MODIFY,
-				      color_str);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_match(vty, "color", no ? NULL : color_str);
 }
 
 DEFPY_YANG(set_color, set_color_cmd, "[no] set color ![(0-4294967295)$color]",
@@ -98,11 +91,7 @@ DEFPY_YANG(set_color, set_color_cmd, "[no] set color ![(0-4294967295)$color]",
 	   "The class of a BGP-CT or an originated transport route, or the Color community of another\n"
 	   "Color; 0 is BGP-CT's best-effort class\n")
 {
-	nb_cli_enqueue_change(vty, SET_ACTION, no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
-	if (!no)
-		nb_cli_enqueue_change(vty, SET_ACTION LP_SET_NODE("color"), NB_OP_MODIFY,
-				      color_str);
-	return nb_cli_apply_changes(vty, NULL);
+	return lp_put_set(vty, "color", no ? NULL : color_str);
 }
 
 void lp_transport_routemap_init(void)

@@ -9,6 +9,7 @@
 #include "bgpd_ext/forwarding/status.h"
 #include "bgpd_ext/model.h"
 #include "bgpd_ext/nodes.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/index.h"
 #include "bgpd_ext/transport/resolve.h"
@@ -189,9 +190,8 @@ DEFPY(show_bgp_transport_class, show_bgp_transport_class_cmd,
 	struct tally *tally;
 
 	if (top) {
-		classes = json_object_new_object();
 		json_object_boolean_add(top, "zebraModule", lp_zebra_has_module());
-		json_object_object_add(top, "classes", classes);
+		classes = lp_json_object(top, "classes");
 	} else if (!lp_zebra_has_module()) {
 		vty_out(vty,
 			"%% zebra runs without -M labelplane, so SR policies and the SRGB are unknown\n");
@@ -231,30 +231,21 @@ static bool has_color(const struct bgp_path_info *path, uint32_t wanted)
 	return color.present && color.value == wanted;
 }
 
-static void select_in(struct bgp_table *table, struct selection *selection)
+static void select_route(struct bgp_dest *dest, void *context)
 {
-	for (struct bgp_dest *dest = bgp_table_top(table); dest; dest = bgp_route_next(dest)) {
-		const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
+	const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
+	struct selection *selection = context;
 
-		while (path && !has_color(path, selection->color))
-			path = path->next;
-		if (path)
-			selection->visit(selection, dest);
-	}
+	while (path && !has_color(path, selection->color))
+		path = path->next;
+	if (path)
+		selection->visit(selection, dest);
 }
 
-static void select_routes(const char *afi_name, const char *safi_name, struct selection *selection)
+static void select_routes(const char *afi, const char *safi, struct selection *selection)
 {
-	struct bgp *bgp = lp_transport_instance();
-	struct bgp_table *keys;
-
-	if (!bgp)
-		return;
-
-	keys = bgp->rib[bgp_vty_afi_from_str(afi_name)][bgp_vty_safi_from_str(safi_name)];
-	for (struct bgp_dest *key = bgp_table_top(keys); key; key = bgp_route_next(key))
-		if (bgp_dest_get_bgp_table_info(key))
-			select_in(bgp_dest_get_bgp_table_info(key), selection);
+	lp_each_route(lp_transport_instance(), bgp_vty_afi_from_str(afi),
+		      bgp_vty_safi_from_str(safi), select_route, selection);
 }
 
 static void show_route(struct selection *selection, struct bgp_dest *dest)
@@ -267,13 +258,10 @@ static void show_route(struct selection *selection, struct bgp_dest *dest)
 
 	if (selection->last_key != dest->pdest) {
 		prefix_rd2str(rd, text, sizeof(text), table->bgp->asnotation);
-		if (paths) {
-			selection->routes = json_object_new_object();
-			json_object_object_add(selection->keys, text, selection->routes);
-		} else {
+		selection->routes = lp_json_object(selection->keys, text);
+		if (!paths)
 			vty_out(selection->vty, "%sRoute Distinguisher: %s\n",
 				selection->last_key ? "" : BGP_SHOW_HEADER, text);
-		}
 		selection->last_key = dest->pdest;
 	}
 
@@ -292,7 +280,7 @@ DEFPY(show_bgp_color, show_bgp_color_cmd,
       SHOW_STR FAMILY_COLOR_HELP JSON_STR)
 {
 	struct selection selection = { color, show_route, vty };
-	json_object *top, *routes;
+	json_object *top;
 
 	selection.keys = json ? json_object_new_object() : NULL;
 	select_routes(afi, safi, &selection);
@@ -302,9 +290,8 @@ DEFPY(show_bgp_color, show_bgp_color_cmd,
 	}
 
 	top = json_object_new_object();
-	routes = json_object_new_object();
-	json_object_object_add(routes, "routeDistinguishers", selection.keys);
-	json_object_object_add(top, "routes", routes);
+	json_object_object_add(lp_json_object(top, "routes"), "routeDistinguishers",
+			       selection.keys);
 	json_object_int_add(top, "totalRoutes", selection.count);
 	return vty_json(vty, top);
 }
@@ -318,8 +305,7 @@ DEFPY(show_bgp_transport_rd, show_bgp_transport_rd_cmd,
 	struct prefix_rd key;
 
 	if (!bgp || !str2prefix_rd(rd, &key))
-		return lp_refuse(vty, bgp ? "Malformed route distinguisher"
-					  : "No BGP process is configured");
+		return lp_refuse(vty, bgp ? LP_BAD_RD : "No BGP process is configured");
 
 	return bgp_show_table_rd(vty, bgp, family, SAFI_TRANSPORT, bgp->rib[family][SAFI_TRANSPORT],
 				 &key, bgp_show_type_normal, NULL, json ? BGP_SHOW_OPT_JSON : 0);
@@ -327,10 +313,8 @@ DEFPY(show_bgp_transport_rd, show_bgp_transport_rd_cmd,
 
 static void clear_route(struct selection *selection, struct bgp_dest *dest)
 {
-	const struct bgp_table *table = bgp_dest_table(dest);
-
 	SET_FLAG(dest->flags, BGP_NODE_USER_CLEAR);
-	bgp_process(table->bgp, dest, NULL, table->afi, table->safi);
+	lp_process(dest, NULL);
 }
 
 DEFPY(clear_bgp_color, clear_bgp_color_cmd,
@@ -349,7 +333,7 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	if (color.present && json)
 		json_object_int_add(json, "color", color.value);
 	else if (color.present)
-		vty_out(vty, "      Color: %u\n", color.value);
+		vty_out(vty, LP_INDENT "Color: %u\n", color.value);
 	return 0;
 }
 

@@ -4,6 +4,7 @@
 #include "bgpd/bgp_zebra.h"
 
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/label.h"
 #include "include/messages.h"
@@ -40,20 +41,13 @@ static uint32_t index_of(const struct bgp_path_info *path)
 static bool is_claimed(const struct bgp *bgp, uint32_t index)
 {
 	const struct claim *claim = claims_find(&claims, &(struct claim){ .index = index });
-	struct bgp_dest *dest;
-	bool claimed = false;
 
-	dest = claim ? bgp_node_lookup(bgp->rib[family2afi(claim->prefix.family)][SAFI_UNICAST],
-				       &claim->prefix)
-		     : NULL;
-	if (!dest)
-		return false;
-
-	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
-	     path = path->next)
-		claimed |= index_of(path) == index && !BGP_PATH_HOLDDOWN(path);
-	bgp_dest_unlock_node(dest);
-	return claimed;
+	for (const struct bgp_path_info *path = claim ? lp_unicast_paths(bgp, &claim->prefix)
+						      : NULL;
+	     path; path = path->next)
+		if (index_of(path) == index && !BGP_PATH_HOLDDOWN(path))
+			return true;
+	return false;
 }
 
 uint32_t lp_prefix_sid_label(const struct bgp_path_info *path)

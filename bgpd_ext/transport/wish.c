@@ -5,6 +5,7 @@
 #include "lib/routemap.h"
 #include "bgpd/bgp_aspath.h"
 
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/config.h"
 #include "bgpd_ext/transport/index.h"
@@ -126,24 +127,17 @@ static void from_ip_route(struct asking *asking, const struct bgp_path_info *sou
 
 static void from_unicast(struct asking *asking)
 {
-	afi_t afi = family2afi(asking->prefix->family);
-	struct bgp_dest *dest =
-		bgp_node_lookup(asking->bgp->rib[afi][SAFI_UNICAST], asking->prefix);
-
-	if (!dest)
-		return;
-
-	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path; path = path->next)
+	for (struct bgp_path_info *path = lp_unicast_paths(asking->bgp, asking->prefix); path;
+	     path = path->next)
 		if (CHECK_FLAG(path->flags, BGP_PATH_SELECTED) && !BGP_PATH_HOLDDOWN(path))
 			from_ip_route(asking, path);
-	bgp_dest_unlock_node(dest);
 }
 
 static bool is_translatable(const struct asking *asking, const struct lp_class_route *route)
 {
 	return bgp_dest_table(route->dest)->safi != asking->safi &&
 	       lp_class_route_beats(route, NULL) && route->best->sub_type == BGP_ROUTE_NORMAL &&
-	       route->best->nexthop && takes_color(asking->rule, route->color);
+	       takes_color(asking->rule, route->color);
 }
 
 /* Of the CT routes of a color, only the best becomes an LCU route. */

@@ -23,7 +23,7 @@ static void check_hops(const struct stream *s, size_t start, const struct lp_sen
 
 static void check_labels(struct stream *s)
 {
-	struct lp_sent_hop hops[MULTIPATH_NUM];
+	struct lp_sent_hop hops[LP_MAX_HOPS];
 	struct lp_private_label label;
 
 	for (size_t start = 0; lp_read_private_label(s, &label, hops); start = stream_get_getp(s)) {
@@ -35,7 +35,7 @@ static void check_labels(struct stream *s)
 
 static void check_gate(struct stream *s)
 {
-	struct lp_sent_hop hops[MULTIPATH_NUM];
+	struct lp_sent_hop hops[LP_MAX_HOPS];
 	struct lp_gate_closed gate;
 
 	if (!lp_read_gate_closed(s, &gate, hops))
