@@ -28,6 +28,7 @@ EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap debian doc labs patches set
 	tests/bench tests/fuzz tests/packages tests/regress tests/topotests
 dist_yang_DATA = \
 	yang/frr-labelplane.yang \
+	yang/frr-labelplane-dataplane.yang \
 	yang/frr-labelplane-multi-nexthop.yang \
 	yang/frr-labelplane-namespace.yang \
 	yang/frr-labelplane-reroute.yang \
@@ -79,7 +80,10 @@ install-data-hook:
 uninstall-hook:
 	rm -rf '$(DESTDIR)$(pkgdatadir)'
 
-## Commands
+## Models and commands
+
+generated/%.yang.c: yang/%.yang | frr
+	$(AM_V_GEN)python3 $(frr_src)/yang/embedmodel.py $< $@
 
 generated/%_clippy.c: %.c | frr
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && cd $(frr_obj) && \

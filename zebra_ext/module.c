@@ -14,6 +14,7 @@
 #include "zebra_ext/provider.h"
 #include "zebra_ext/show.h"
 #include "zebra_ext/stale.h"
+#include "zebra_ext/state.h"
 #include "zebra_ext/status.h"
 #include "zebra_ext/trace.h"
 #include "zebra_ext/verify.h"
@@ -78,6 +79,7 @@ static int init(void)
 	if (THIS_MODULE->load_args && !read_options(THIS_MODULE->load_args))
 		return -1;
 
+	nb_module_add(&lp_dataplane_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;
 }

@@ -3,6 +3,7 @@
 
 import pytest
 
+from kit.dissector import expect_dissected
 from kit.waiting import wait_equal, wait_for
 from lablib.traffic import ping, tcp_rate
 
@@ -83,3 +84,9 @@ def test_the_ingress_cannot_do_with_a_label_less(topology):
     wait_for(lambda: not ping(topology["h1"], H2[BLUE]))
     z.configure("router bgp", f"bgp imposition-limit {limit}")
     expect_way(topology, BLUE, BLUE)
+
+
+def test_wireshark_reads_the_routes_between_two_ases(topology):
+    expect_way(topology, RED, RED)
+    key = {"rd": f"192.0.2.2:{RED}"} if "classful" in topology.lab.folder.name else {"color": RED}
+    expect_dissected(topology, 6, {"prefix": I, "label": local_label(topology, "b", I, RED), **key})

@@ -6,6 +6,7 @@ import os
 
 import pytest
 
+from kit.dissector import expect_dissected
 from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.traffic import ping
 
@@ -66,6 +67,9 @@ def test_the_updates_stop(topology):
     networks, end_of_rib = 2, 1
     steps = 2 if has_alt_labels(topology) else 4
     assert statistics["updatesSent"] <= networks * steps + end_of_rib
+    if has_alt_labels(topology):
+        field = "mnh.label" if "multihomed" in topology.lab.folder.name else "nhc.alt_label"
+        expect_dissected(topology, BETWEEN_BORDERS, {field: backup_label(topology, "br2")})
 
 
 def test_one_cut_moves_traffic_through_the_other_border(topology):

@@ -3,6 +3,7 @@
 
 import pytest
 
+from kit.dissector import expect_dissected
 from kit.labs import cut, flows, in_lab
 from kit.waiting import wait_equal, wait_for
 from lablib.traffic import ping
@@ -57,6 +58,12 @@ def test_colors_fall_back_in_order(topology):
 @in_lab("multi-nexthop")
 def test_each_packet_is_replicated(topology):
     expect_split(topology, COPIES, EXITS, {(1,): 100, (2,): 100})
+
+
+@in_lab("multi-nexthop")
+def test_wireshark_reads_the_legs(topology):
+    expect_exit(topology, COLORS, 1, 1001)
+    expect_dissected(topology, 8, {"mnh.address": "192.0.2.3", "mnh.share": 40, "mnh.label": 1002})
 
 
 @in_lab("parallel-links")

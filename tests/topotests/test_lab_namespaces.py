@@ -3,6 +3,7 @@
 
 import pytest
 
+from kit.dissector import expect_dissected
 from kit.labs import cut, flows, in_lab
 from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.traffic import ping
@@ -18,6 +19,13 @@ def expect_stacks(topology, address, links, wanted):
     """Of one ping on those links, in the direction of each."""
     wait_equal(lambda: topology.ping_stacks("h1", address, 0)[links.start:links.stop], wanted)
     assert ping(topology["h1"], address)
+
+
+@in_lab("anycast-service")
+def test_wireshark_reads_a_private_label(topology):
+    wait_for(lambda: "65000:2" in topology["pe1"].vtysh("show bgp mpls vpn"), 2 * PATIENCE)
+    expect_dissected(topology, 3, {"private_label": 1000, "rd": "65000:2",
+                                   "label": context(topology, "pe2", "ANYCAST")})
 
 
 @in_lab("anycast-service")

@@ -2,17 +2,14 @@
 """What an operator looks with: the trace, the debug lines, the doctor and the dissector."""
 
 import json
-import subprocess
-from collections import defaultdict
-from xml.etree import ElementTree
 
 import pytest
 
 from kit import mnh, wire
+from kit.dissector import dissect
 from kit.rig import B, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal, wait_for
 from kit.wire import CT6, LCU4, LU4, MPLS_VPN, RED, U4, VPN4
-from lablib import pcap
 from lablib.capture import Capture
 from lablib.model import TOP
 
@@ -120,6 +117,19 @@ def test_the_operational_state(rig):
         "namespace": [{"name": "RED", "context-label": context, "labels": 1}]})
 
 
+def test_the_operational_state_of_the_data_plane(rig):
+    rig.namespace("RED", "private-label 500 pop-and-lookup")
+    rig.confine("RED")
+    rig.dut.vtysh("clear mpls dataplane counters")
+    rig.expect_drop("unknownLabel", INSIDE[1], [501])
+    root = "frr-labelplane-dataplane:dataplane"
+    state = json.loads(rig.dut.vtysh(f"show yang operational-data /{root} zebra"))[root]
+    assert (state["entries"], state["max-entries"], state.get("error")) == (2, 1 << 20, None)
+    assert state["interface"][:2] == [{"name": "eth0", "namespace": "RED"}, {"name": "eth1"}]
+    assert [(drop["reason"], int(drop["packets"]) > 0) for drop in state["drop"]] == [
+        ("unknownLabel", True)]
+
+
 def test_the_doctor_gives_remedies(rig):
     rig.dut.run("sysctl", "net.ipv4.conf.eth2.rp_filter=1")
     output = rig.dut.run(str(TOP / "tools/doctor"))
@@ -131,20 +141,7 @@ def test_the_doctor_gives_remedies(rig):
     assert status == 1 and "Missing capabilities: CAP_SYS_ADMIN" in output
 
 
-def dissect(capture, file):
-    """Each of our fields, with its values in order."""
-    capture.socket.setblocking(False)
-    with open(file, "wb") as opened, pytest.raises(BlockingIOError):
-        pcap.write(capture, opened)
-    tree = ElementTree.fromstring(subprocess.check_output(
-        ["tshark", "-X", f"lua_script:{TOP}/tools/labelplane.lua", "-r", file, "-Tpdml"]))
-    found = defaultdict(str)
-    for field in tree.iterfind(".//proto[@name='labelplane']//field"):
-        found[field.get("name").removeprefix("labelplane.")] += f"{field.get('show')} "
-    return found
-
-
-def test_the_dissector(rig, tmp_path):
+def test_the_dissector(rig):
     families = [LU4, LCU4, CT6, MPLS_VPN]
     sender = mnh.peer(rig, CLIENT, families=families, count=16)
     client = mnh.peer(rig, CLIENT, families=families, count=16)
@@ -161,7 +158,7 @@ def test_the_dissector(rig, tmp_path):
     sender.withdraw(LCU4, wire.nlri(LCU4, "0.0.0.0/0", color=9))
     client.expect(LCU4, PREFIX[1])
 
-    found = dissect(capture, tmp_path / "bgp.pcap")
+    found = dissect(capture, [])
     for key, start in {
         "label": "100 101 102 103 104 105 106 107 200 3", "color": f"{RED} 9",
         "prefix": f"{PREFIX[1]} {PREFIX[2]} 0.0.0.0/0", "rd": f"65000:{RED} 65000:1",
@@ -169,5 +166,5 @@ def test_the_dissector(rig, tmp_path):
         "mnh.role": "2", "mnh.action": "3", "mnh.address": B[1], "mnh.label": "300 301",
         "mnh.share": "40", "mnh.color": "7", "mnh.dscp": "46",
     }.items():
-        assert found[key].startswith(start)
+        assert " ".join(found[key]).startswith(start)
     assert "malformed" in found
