@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/dataplane.h"
 
-#include <bpf/bpf.h>
-
 #include "lib/darr.h"
 
 #include "zebra_ext/carrier.h"
@@ -17,7 +15,7 @@ static void open_gates(uint32_t only)
 	for (unsigned int i = darr_len(closed); i--;) {
 		if (only && closed[i] != only)
 			continue;
-		bpf_map_delete_elem(lp_dataplane.map.closed_gates, &closed[i]);
+		lp_closed_gates_delete(closed[i]);
 		darr_remove(closed, i);
 	}
 }
@@ -29,8 +27,7 @@ static void on_link(const struct nlmsghdr *message)
 
 	if (message->nlmsg_type == RTM_DELLINK || link->ifi_flags & IFF_RUNNING)
 		open_gates(gate);
-	else if (!bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate,
-				      &(struct lp_gate_value){}, BPF_NOEXIST))
+	else if (!lp_closed_gates_add(gate, &(struct lp_gate_value){}))
 		*darr_append(closed) = gate;
 }
 

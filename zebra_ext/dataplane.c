@@ -132,6 +132,32 @@ bool lp_dataplane_load(void)
 	return true;
 }
 
+static void tally(uint32_t id, int step)
+{
+	__atomic_fetch_add(&skeleton->bss->gate_tallies[id % LP_GATE_TALLIES], step,
+			   __ATOMIC_SEQ_CST);
+}
+
+void lp_closed_gates_tally(uint32_t id)
+{
+	tally(id, 1);
+}
+
+int lp_closed_gates_add(uint32_t id, const struct lp_gate_value *value)
+{
+	int error = bpf_map_update_elem(lp_dataplane.map.closed_gates, &id, value, BPF_NOEXIST);
+
+	if (!error)
+		tally(id, 1);
+	return error;
+}
+
+void lp_closed_gates_delete(uint32_t id)
+{
+	if (!bpf_map_delete_elem(lp_dataplane.map.closed_gates, &id))
+		tally(id, -1);
+}
+
 void lp_dataplane_freeze(void)
 {
 	lp_dataplane.frozen = true;

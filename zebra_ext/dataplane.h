@@ -73,6 +73,12 @@ void lp_dataplane_fail(const char *what, int error, const char *remedy);
 void lp_dataplane_freeze(void);
 void lp_dataplane_unload(void);
 
+/* These three are for any thread, without the lock. The first returns 0 or a negative errno. */
+int lp_closed_gates_add(uint32_t id, const struct lp_gate_value *value);
+void lp_closed_gates_delete(uint32_t id);
+/* For one that the map had when it was inherited. */
+void lp_closed_gates_tally(uint32_t id);
+
 /* The text of a negative errno from libbpf, with the kernel's own words if it gave any. */
 const char *lp_bpf_strerror(int error);
 

@@ -72,7 +72,7 @@ void lp_gate_release(uint32_t id)
 
 	while ((gate = find(id)) && !--gate->references) {
 		if (gate->detour)
-			bpf_map_delete_elem(lp_dataplane.map.closed_gates, &id);
+			lp_closed_gates_delete(id);
 		else
 			set_detour(id, NULL, 0);
 		id = gate->detour;
@@ -106,8 +106,10 @@ static void close_gate(const struct lp_gate_closed *message, const struct lp_sen
 	lp_gate_hold(value.detour);
 	if (gate || find(value.detour)->references > 1)
 		set_detour(value.detour, hops, message->count);
+	/* The last zebra may have closed it already. */
 	if (gate && !gate->detour &&
-	    !bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate->id, &value, BPF_ANY))
+	    (!lp_closed_gates_add(gate->id, &value) ||
+	     !bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate->id, &value, BPF_EXIST)))
 		gate->detour = value.detour;
 	else
 		lp_gate_release(value.detour);

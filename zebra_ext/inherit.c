@@ -154,9 +154,10 @@ static bool take_space(const void *key)
 	return true;
 }
 
-/* Its link may have come back since. */
-static bool is_no_link_gate(const void *key)
+/* Not that of a link, which may have come back since. */
+static bool take_gate(const void *key)
 {
+	lp_closed_gates_tally(number_in(key));
 	return !(number_in(key) & LP_LINK_GATE);
 }
 
@@ -166,7 +167,7 @@ void lp_inherit_contents(void)
 	filter(lp_dataplane.map.legs, take_leg);
 	filter(lp_dataplane.map.adjacencies, take_adjacency);
 	filter(lp_dataplane.map.space_names, take_space);
-	filter(lp_dataplane.map.closed_gates, is_no_link_gate);
+	filter(lp_dataplane.map.closed_gates, take_gate);
 	lp_dataplane.last_id = old;
 }
 

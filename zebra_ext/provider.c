@@ -146,12 +146,25 @@ static void on_kernel_event(struct nlmsghdr *message)
 		lp_adjacencies_neighbor_event(message);
 }
 
+/* The pause lets a repair from bgpd have the lock. */
+static void release_retired(struct event *event)
+{
+	static struct event *next;
+
+	lp_with_dataplane ()
+		if (lp_retire_some())
+			event_add_timer_msec(dplane_get_thread_master(), release_retired, NULL, 1,
+					     &next);
+}
+
 static void tick(struct event *event)
 {
 	event_add_timer(dplane_get_thread_master(), tick, NULL, 1, NULL);
 
-	lp_with_dataplane () {
+	frr_with_mutex (&lp_dataplane.lock)
 		lp_retire_tick();
+	release_retired(NULL);
+	lp_with_dataplane () {
 		lp_entries_tick();
 		lp_adjacencies_tick();
 		lp_ports_tick();

@@ -10,7 +10,12 @@ struct retired {
 	void *thing;
 };
 
-static struct retired *recent, *due;
+/* So that the lock is held for about a millisecond. */
+#define BATCH 512
+
+/* darrs. The first "released" of the expired ones are done. */
+static struct retired *recent, *due, *expired;
+static unsigned int released;
 
 void lp_retire(void (*release)(void *thing), void *thing)
 {
@@ -19,17 +24,30 @@ void lp_retire(void (*release)(void *thing), void *thing)
 
 void lp_retire_tick(void)
 {
-	struct retired *batch = due, *each;
+	if (expired)
+		return;
 
+	expired = due;
 	due = recent;
 	recent = NULL;
-	darr_foreach_p (batch, each)
-		each->release(each->thing);
-	darr_free(batch);
+}
+
+bool lp_retire_some(void)
+{
+	for (int i = 0; i < BATCH && released < darr_len(expired); i++, released++)
+		expired[released].release(expired[released].thing);
+	if (released < darr_len(expired))
+		return true;
+
+	darr_free(expired);
+	released = 0;
+	return false;
 }
 
 void lp_retire_finish(void)
 {
-	while (recent || due)
+	while (recent || due || expired) {
 		lp_retire_tick();
+		lp_retire_some();
+	}
 }

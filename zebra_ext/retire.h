@@ -6,10 +6,14 @@
 #ifndef LP_RETIRE_H
 #define LP_RETIRE_H
 
+#include <stdbool.h>
+
 void lp_retire(void (*release)(void *thing), void *thing);
 
-/* Releases what was retired before the last tick. */
+/* Ends the time of what was retired before the last tick. */
 void lp_retire_tick(void);
+/* Releases a part of what has had its time. Returns whether more is left. */
+bool lp_retire_some(void);
 void lp_retire_finish(void);
 
 #endif

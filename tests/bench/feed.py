@@ -14,6 +14,7 @@ INTERNAL = b"".join(wire.attribute(0x40, code, value)
                     for code, value in ((1, b"\0"), (2, b""), (5, (100).to_bytes(4))))
 # Leaves room for what a reflector adds.
 NLRI_OCTETS = 3900
+EXTENDED_LENGTH = 0x10
 
 
 def host_routes(family: wire.Family, count: int, color: int = wire.RED) -> list[bytes]:
@@ -69,10 +70,26 @@ class Session:
 
     def receive(self, octets: int) -> int:
         """Until that much NLRI is announced. Returns the number of UPDATEs."""
-        count, messages = 0, self._messages()
+        count, data, start = 0, b"", 0
         while octets > 0:
-            kind, body = next(messages)
-            if kind == wire.UPDATE and (reach := wire.attributes(body).get(wire.MP_REACH)):
-                octets -= len(reach) - 5 - reach[3]
-                count += 1
+            more = self._stream.read1(1 << 20)
+            if not more:
+                raise ConnectionError("the router has closed the session")
+            data, start = data[start:] + more, 0
+            size = len(data)
+            # BIRD sends an UPDATE for each label, so this makes no call and no copy.
+            while start + 19 <= size:
+                end = start + (data[start + 16] << 8 | data[start + 17])
+                if end > size:
+                    break
+                at = start + 23 if data[start + 18] == wire.UPDATE else end
+                while at < end:
+                    value = at + (4 if data[at] & EXTENDED_LENGTH else 3)
+                    length = data[value - 1] | (data[at + 2] << 8 if value == at + 4 else 0)
+                    if data[at + 1] == wire.MP_REACH:
+                        octets -= length - 5 - data[value + 3]
+                        count += 1
+                        break
+                    at = value + length
+                start = end
         return count

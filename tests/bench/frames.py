@@ -26,6 +26,7 @@ class Load(NamedTuple):
 
 
 class Rate(NamedTuple):
+    # In a second of the router's own processor time, so that the generator sets no limit.
     packets: float
     # The share of the time in which the router's core had frames to work on.
     busy: float
@@ -75,4 +76,5 @@ class Circuit:
         count = int(self.generator.run("taskset", "-c", str(GENERATOR_CORE), os.environ["BLAST"],
                                        load.interface, BACK, str(seconds), frame,
                                        *map(str, varied)))
-        return Rate(count / seconds, (self._busy_seconds() - before) / seconds)
+        busy = self._busy_seconds() - before
+        return Rate(count / busy if busy else 0, busy / seconds)

@@ -74,6 +74,7 @@ void set_adjacency(uint32_t id, enum lp_adjacency_state state, uint32_t mtu)
 
 void close_gate(uint32_t id, uint32_t detour, uint32_t outer)
 {
+	programs->bss->gate_tallies[id % LP_GATE_TALLIES]++;
 	put(programs->maps.closed_gates, &id, &(struct lp_gate_value){ detour, outer });
 }
 

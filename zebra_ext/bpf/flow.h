@@ -102,11 +102,14 @@ static __always_inline const struct lp_leg_value *leg_at(const struct lp_entry_v
 	return index ? bpf_map_lookup_elem(&legs, &key) : &entry->first;
 }
 
+/* Nearly all gates are open, and this spares them the lookup. */
+__u32 gate_tallies[LP_GATE_TALLIES];
+
 /* NULL while it is open. */
-static __always_inline const struct lp_gate_value *closed_gate_of(const struct lp_leg_value *leg)
+static __always_inline const struct lp_gate_value *closed_gate(__u32 id)
 {
-	/* Linux 6.1 takes a key only from the stack or a map. */
-	return leg->gate ? bpf_map_lookup_elem(&closed_gates, &(__u32){ leg->gate }) : NULL;
+	return id && gate_tallies[id % LP_GATE_TALLIES] ? bpf_map_lookup_elem(&closed_gates, &id)
+							: NULL;
 }
 
 static __always_inline const struct lp_entry_value *detour_of(const struct lp_gate_value *gate)
@@ -123,13 +126,14 @@ static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 	if (leg->action >= LP_ACTION_LOOKUP)
 		return true;
 
-	gate = closed_gate_of(leg);
+	gate = closed_gate(leg->gate);
 	if (gate)
 		return detour_of(gate);
 
+	/* Linux 6.1 takes a key only from the stack or a map. */
 	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	return adjacency && adjacency->state == LP_ADJACENCY_UP &&
-	       !bpf_map_lookup_elem(&closed_gates, &(__u32){ LP_LINK_GATE | adjacency->ifindex });
+	       !closed_gate(LP_LINK_GATE | adjacency->ifindex);
 }
 
 struct draw {
@@ -157,28 +161,37 @@ static long draw_step(__u32 index, struct draw *draw)
 	return 0;
 }
 
-/*
- * Returns the index of the packet's leg; a dead one if all are dead. Only the
- * flows of a dead leg draw again, so the others stay where they are.
- */
-__noinline __u32 choose_leg(struct xdp_md *ctx, const struct lp_entry_value *entry)
+/* Returns the index of a live leg, or else dead. */
+__noinline __u32 draw_again(const struct lp_entry_value *entry, __u32 hash, __u32 dead)
 {
-	struct draw draw = { .entry = entry, .hash = flow_hash(ctx), .tier = NO_TIER };
-	const struct lp_leg_value *leg;
+	struct draw draw = { .entry = entry, .hash = hash, .tier = NO_TIER, .chosen = dead };
 
-	if (!entry)
-		return 0;
-
-	draw.chosen = (draw.hash >> 16) * entry->primaries >> 16;
-	leg = leg_at(entry, draw.chosen);
-	if (leg && (draw.hash & 0xffff) >= leg->keep) {
-		draw.chosen = leg->alias;
-		leg = leg_at(entry, draw.chosen);
-	}
-
-	if (!leg || !leg_alive(leg))
+	if (entry)
 		bpf_loop(entry->legs, draw_step, &draw, 0);
 	return draw.chosen;
+}
+
+/*
+ * The packet's leg; a dead one if all are dead. Only the flows of a dead leg
+ * draw again, so the others stay where they are.
+ */
+static __always_inline const struct lp_leg_value *choose_leg(struct xdp_md *ctx,
+							     const struct lp_entry_value *entry)
+{
+	const struct lp_leg_value *leg;
+	__u32 hash, index;
+
+	if (entry->legs <= 1)
+		return &entry->first;
+
+	hash = flow_hash(ctx);
+	index = (hash >> 16) * entry->primaries >> 16;
+	leg = leg_at(entry, index);
+	if (leg && (hash & 0xffff) >= leg->keep) {
+		index = leg->alias;
+		leg = leg_at(entry, index);
+	}
+	return leg && leg_alive(leg) ? leg : leg_at(entry, draw_again(entry, hash, index));
 }
 
 #endif

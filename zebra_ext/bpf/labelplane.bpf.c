@@ -60,7 +60,7 @@ use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct w
 		return leg_at(entry, entry->legs + walk->copy - 1);
 	else if (!entry->legs)
 		return NULL;
-	return entry->legs > 1 ? leg_at(entry, choose_leg(ctx, entry)) : &entry->first;
+	return choose_leg(ctx, entry);
 }
 
 /* The last copy is for the leg that is chosen, if there are any to choose from. */

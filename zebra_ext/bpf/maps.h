@@ -92,6 +92,9 @@ enum lp_action {
 /* With an ifindex, the gate of a link. */
 #define LP_LINK_GATE 0x80000000
 
+/* For each remainder of a gate's id, how many such gates may be closed. */
+#define LP_GATE_TALLIES 1024
+
 /* If the detour has an entry, one of its legs takes the place of the outer labels. */
 struct lp_gate_value {
 	__u32 detour;

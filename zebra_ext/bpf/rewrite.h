@@ -234,7 +234,7 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 
 	inner = leg->depth - gate->outer;
 	if (detour && gate->outer <= leg->depth)
-		way = leg_at(detour, detour->legs > 1 ? choose_leg(ctx, detour) : 0);
+		way = choose_leg(ctx, detour);
 	if (!way || way->depth + inner > LP_MAX_LABELS)
 		return forward(ctx, leg, walk);
 
@@ -254,7 +254,7 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 static __always_inline int send(struct xdp_md *ctx, const struct lp_leg_value *leg,
 				struct walk *walk)
 {
-	const struct lp_gate_value *gate = closed_gate_of(leg);
+	const struct lp_gate_value *gate = closed_gate(leg->gate);
 
 	return gate ? take_detour(ctx, leg, gate, walk) : forward(ctx, leg, walk);
 }
