@@ -7,7 +7,6 @@
 
 #define LP_CAPABILITY_MULTIPLE_LABELS 8
 #define LP_TRIPLE_SIZE		      4
-#define LP_COUNT_UNLIMITED	      255
 
 bool lp_multiple_labels_valid(struct lp_cursor value);
 

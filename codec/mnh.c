@@ -171,7 +171,8 @@ static bool read_argument(struct lp_cursor *from, struct lp_mnh_leg *leg)
 	return true;
 }
 
-const char *lp_mnh_check_leg(const struct lp_mnh_leg *leg)
+/* Returns NULL, or what the leg's action lacks. */
+static const char *check_leg(const struct lp_mnh_leg *leg)
 {
 	const uint32_t endpoints = 1 << LP_MNH_IPV4 | 1 << LP_MNH_IPV6 | 1 << LP_MNH_LABEL |
 				   1 << LP_MNH_RD | 1 << LP_MNH_RT | 1 << LP_MNH_SID;
@@ -201,7 +202,7 @@ static bool read_instruction(struct lp_cursor *from, struct lp_mnh_leg *leg)
 		if (!read_argument(&rest, leg))
 			return false;
 
-	leg->problem = leg->problem ?: lp_mnh_check_leg(leg);
+	leg->problem = leg->problem ?: check_leg(leg);
 	return true;
 }
 

@@ -85,9 +85,6 @@ struct lp_mnh {
  */
 const char *lp_mnh_read(struct lp_cursor value, struct lp_mnh *mnh, size_t room);
 
-/* Returns NULL, or what the leg's action lacks. */
-const char *lp_mnh_check_leg(const struct lp_mnh_leg *leg);
-
 /* Flags and the length of the advertising next hop. */
 #define LP_MNH_HEADER_SIZE    2
 #define LP_MNH_MAX_SIZE(legs) (64 + ((legs) + 1) * 288)

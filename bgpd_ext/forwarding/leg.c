@@ -30,14 +30,9 @@ bool lp_path_is_transit(const struct bgp_path_info *path)
 	       (path->sub_type == BGP_ROUTE_IMPORTED && table->safi == SAFI_UNICAST);
 }
 
-const struct lp_resolution *lp_path_resolution(const struct bgp_path_info *path)
-{
-	return path->nexthop ? path->nexthop->ext : NULL;
-}
-
 bool lp_path_has_leg(const struct bgp_path_info *path)
 {
-	return lp_path_resolution(path) || lp_path_is_transit(path) ||
+	return (path->nexthop && path->nexthop->ext) || lp_path_is_transit(path) ||
 	       (path->nexthop && SAFI_IS_MODULE(bgp_dest_table(path->net)->safi));
 }
 

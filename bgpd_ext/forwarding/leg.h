@@ -57,9 +57,6 @@ struct lp_resolution {
 	uint32_t binding_sid;
 };
 
-/* NULL if bgpd and zebra resolve the path's next hop. */
-const struct lp_resolution *lp_path_resolution(const struct bgp_path_info *path);
-
 /*
  * Whether it is a neighbor's path, or the import of one, whose next hop the module may resolve.
  * One with "set sr-te color", an SRv6 service SID or a VNI is left to bgpd.
