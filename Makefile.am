@@ -23,7 +23,9 @@ module_ldflags = -module -avoid-version -shared -Wl,-z,nodelete
 
 module_LTLIBRARIES =
 noinst_LTLIBRARIES =
-BUILT_SOURCES = frr
+prerequisites = frr
+# A tarball has none of them, so it needs no FRR.
+BUILT_SOURCES = $(if $(filter dist%,$(MAKECMDGOALS)),,$(prerequisites))
 EXTRA_DIST = .ci .clang-format .clang-tidy bootstrap debian doc labs patches setup.cfg tools \
 	tests/bench tests/fuzz tests/packages tests/regress tests/topotests
 dist_yang_DATA = \

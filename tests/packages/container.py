@@ -15,7 +15,9 @@ import yaml
 FOLDER = Path(__file__).resolve().parents[2] / "labs/containerlab"
 ROOT, PACKAGES, STORAGE = sys.argv[1:]
 PODMAN = ["podman", f"--root={STORAGE}/root", f"--runroot={STORAGE}/run", "--storage-driver=vfs",
-          "--cgroup-manager=cgroupfs", "--events-backend=none"]
+          "--cgroup-manager=cgroupfs", "--events-backend=none", "--runtime=runc"]
+# podman's defaults may be more than this machine allows.
+LIMITS = ["--ulimit=nofile=4096:4096", "--ulimit=nproc=4096:4096"]
 
 
 def podman(*words, **options):
@@ -30,7 +32,7 @@ def build(image):
 
 
 def start(name, node):
-    podman("run", "--detach", "--privileged", "--cgroups=disabled", "--ulimit=host",
+    podman("run", "--detach", "--privileged", *LIMITS,
            "--pull=never", f"--name={name}", f"--network={node['network-mode']}",
            *(f"--sysctl={key}={value}" for key, value in node["sysctls"].items()),
            *(f"--volume={FOLDER}/{bind}" for bind in node.get("binds", [])),
