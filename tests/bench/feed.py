@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """BGP sessions for many routes. They handle whole UPDATEs, so that Python is no bottleneck."""
 
+import io
 import socket
 from collections.abc import Iterable, Iterator
 
@@ -50,7 +51,7 @@ class Session:
             self.socket = open_socket(host.pid, socket.AF_INET, socket.SOCK_STREAM)
             self.socket.settimeout(600)
             self.socket.bind((address, 0))
-            self._stream = self.socket.makefile("rb", 1 << 20)
+            self._stream = io.BufferedReader(socket.SocketIO(self.socket, "rb"), 1 << 20)
             try:
                 self.socket.connect((router, 179))
                 self.socket.sendall(
