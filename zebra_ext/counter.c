@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/counter.h"
 
+#include "zebra_ext/bpf/shortcut.h"
+
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <sys/mman.h>
@@ -8,8 +10,10 @@
 #include "lib/darr.h"
 #include "lib/id_alloc.h"
 
+/* For the ids past the shortcuts' places, and a bit for each of those. */
 static struct id_alloc *ids;
-/* Each is mapped. They are made as the ids grow, and then stay. */
+static uint8_t placed[LP_SHORTCUTS / 8];
+/* A darr with gaps. Each is mapped at its first use, and then stays. */
 static struct lp_counter **chunks;
 static int cpus;
 
@@ -18,10 +22,9 @@ static size_t chunk_size(void)
 	return sizeof(**chunks) * LP_COUNTER_CHUNK * cpus;
 }
 
-static bool add_chunk(void)
+static bool add_chunk(uint32_t index)
 {
 	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = LP_COUNTER_FLAGS);
-	uint32_t index = darr_len(chunks);
 	int map = bpf_map_create(BPF_MAP_TYPE_ARRAY, "lp_counters", sizeof(uint32_t),
 				 sizeof(**chunks), LP_COUNTER_CHUNK * cpus, &options);
 	void *chunk = MAP_FAILED;
@@ -32,28 +35,45 @@ static bool add_chunk(void)
 	if (!bpf_map_update_elem(lp_dataplane.map.counters, &index, &map, BPF_ANY))
 		chunk = mmap(NULL, chunk_size(), PROT_READ | PROT_WRITE, MAP_SHARED, map, 0);
 	close(map);
-	if (chunk != MAP_FAILED)
-		*darr_append(chunks) = chunk;
-	return chunk != MAP_FAILED;
+	if (chunk == MAP_FAILED)
+		return false;
+
+	*darr_ensure_i(chunks, index) = chunk;
+	return true;
 }
 
-uint32_t lp_counter_new(void)
+static uint32_t take_id(uint32_t place)
 {
-	uint32_t counter = idalloc_allocate(ids);
+	if (place == LP_COUNTER_NONE || placed[place / 8] & 1 << place % 8)
+		return LP_SHORTCUTS + idalloc_allocate(ids);
 
-	while (counter / LP_COUNTER_CHUNK >= darr_len(chunks)) {
-		if (!add_chunk()) {
-			idalloc_free(ids, counter);
-			return LP_COUNTER_NONE;
-		}
-	}
-	return counter;
+	placed[place / 8] |= 1 << place % 8;
+	return place;
+}
+
+static void give_id_back(uint32_t counter)
+{
+	if (counter < LP_SHORTCUTS)
+		placed[counter / 8] &= ~(1 << counter % 8);
+	else
+		idalloc_free(ids, counter - LP_SHORTCUTS);
+}
+
+uint32_t lp_counter_new(uint32_t place)
+{
+	uint32_t counter = take_id(place), index = counter / LP_COUNTER_CHUNK;
+
+	if ((index < darr_len(chunks) && chunks[index]) || add_chunk(index))
+		return counter;
+
+	give_id_back(counter);
+	return LP_COUNTER_NONE;
 }
 
 void lp_counter_free(uint32_t counter)
 {
 	lp_counter_clear(counter);
-	idalloc_free(ids, counter);
+	give_id_back(counter);
 }
 
 static volatile struct lp_counter *part_of(uint32_t counter, int cpu)
@@ -156,7 +176,8 @@ void lp_counters_finish(void)
 	struct lp_counter **chunk;
 
 	darr_foreach_p (chunks, chunk)
-		munmap(*chunk, chunk_size());
+		if (*chunk)
+			munmap(*chunk, chunk_size());
 	darr_free(chunks);
 	idalloc_destroy(ids);
 }

@@ -7,8 +7,11 @@
 
 #define LP_COUNTER_NONE 0
 
-/* A counter at zero, or LP_COUNTER_NONE if the kernel has no memory for it. */
-uint32_t lp_counter_new(void);
+/*
+ * A counter at zero, or LP_COUNTER_NONE if the kernel has no memory for it. It has the id
+ * place, of a shortcut, unless that is taken or is LP_COUNTER_NONE.
+ */
+uint32_t lp_counter_new(uint32_t place);
 void lp_counter_free(uint32_t counter);
 
 struct lp_counter lp_counter_read(uint32_t counter);

@@ -9,6 +9,7 @@
 #include "zebra/zebra_router.h"
 
 #include "labelplane.skel.h"
+#include "zebra_ext/bpf/shortcut.h"
 #include "zebra_ext/inherit.h"
 
 #define KERNEL_MESSAGE "Kernel error message: "
@@ -85,7 +86,8 @@ static int load(void)
 	bpf_map__set_max_entries(skeleton->maps.routes, size);
 	bpf_map__set_max_entries(skeleton->maps.legs, size);
 	/* A deleted entry keeps its counter for a moment, so there are spare ones. */
-	bpf_map__set_max_entries(skeleton->maps.counters, 2 * (size / LP_COUNTER_CHUNK + 1));
+	bpf_map__set_max_entries(skeleton->maps.counters,
+				 (LP_SHORTCUTS + 2 * size) / LP_COUNTER_CHUNK + 2);
 	lp_dataplane.inherits = zrouter.graceful_restart && lp_inherit_maps(skeleton->obj, &layout);
 	skeleton->rodata->hash_seed = layout.hash_seed;
 	error = labelplane__load(skeleton) ?: bind_maps();

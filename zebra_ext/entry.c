@@ -5,6 +5,7 @@
 
 #include <bpf/bpf.h>
 
+#include "zebra_ext/bpf/shortcut.h"
 #include "zebra_ext/counter.h"
 #include "zebra_ext/gate.h"
 #include "zebra_ext/retire.h"
@@ -17,6 +18,8 @@ DEFINE_MTYPE_STATIC(LABELPLANE, GROUP, "Labelplane group of legs");
 
 /* A retry sends all entries again, so a large table gets one less often. */
 #define RETRIES_A_SECOND 10000
+/* In a smaller one, counters by place might take many times the memory. */
+#define LARGE_TABLE (LP_SHORTCUTS / 16)
 
 static int entry_cmp(const struct lp_entry *a, const struct lp_entry *b)
 {
@@ -180,6 +183,14 @@ bool lp_entry_has_plan(const struct lp_entry *entry, const struct lp_plan *plan)
 	return same;
 }
 
+static uint32_t new_counter(struct lp_entry_key key, const struct lp_plan *plan)
+{
+	bool by_place =
+		lp_entry_count() >= LARGE_TABLE && plan->count == 1 && key.space < LP_SPACE_DETOUR;
+
+	return lp_counter_new(by_place ? lp_shortcut_index(key) : LP_COUNTER_NONE);
+}
+
 const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 {
 	struct lp_entry next = { .key = key };
@@ -189,7 +200,7 @@ const char *lp_entry_set(struct lp_entry_key key, const struct lp_plan *plan)
 	if (lp_plan_error(plan))
 		return lp_plan_error(plan);
 
-	next.counter = entry ? entry->counter : lp_counter_new();
+	next.counter = entry ? entry->counter : new_counter(key, plan);
 	if (next.counter == LP_COUNTER_NONE)
 		return "no memory for its counter";
 

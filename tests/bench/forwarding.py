@@ -6,7 +6,7 @@ from feed import Session, private_labels
 from frames import Circuit, Load
 from kit import mnh, wire
 
-ROUNDS = 5
+ROUNDS = 7
 SECONDS = 1
 MILLION = range(16, 1_000_016)
 WEIGHTED = MILLION.stop

@@ -3,7 +3,7 @@
 
 from common import compare, report
 from kit import wire
-from reflector import ROUTES, reflect
+from reflector import ROUTES, Result, reflect
 
 ROUNDS = 3
 RUNS = {
@@ -18,9 +18,15 @@ PAIRS = [("VPNv4", "stock")] + [(ours, other) for ours in ("LCU", "CT")
                                 for other in ("VPNv4", "stock", "BIRD", "GoBGP")]
 
 
+def run(name: str) -> Result:
+    result = reflect(*RUNS[name])
+    print(f"  {name}: {result.seconds:.1f} s", flush=True)
+    return result
+
+
 def main() -> None:
     print(f"Reflecting {ROUTES:,} routes; medians of {ROUNDS} rounds, with their range")
-    rounds = [{name: reflect(*run) for name, run in RUNS.items()} for _ in range(ROUNDS)]
+    rounds = [{name: run(name) for name in RUNS} for _ in range(ROUNDS)]
     seconds = {name: [each[name].seconds for each in rounds] for name in RUNS}
     octets = {name: [each[name].octets / ROUTES for each in rounds] for name in RUNS}
     for name in RUNS:

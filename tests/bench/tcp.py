@@ -5,7 +5,7 @@ from common import compare, report, running
 from lablib.network import wait_for
 from lablib.traffic import ping, tcp_rate
 
-ROUNDS = 5
+ROUNDS = 9
 SECONDS = 2
 # Either way has its own links and addresses.
 WAYS = {"LSP": ("10.1.0.10", "10.2.0.10"), "plain IP": ("10.1.0.130", "10.2.0.130")}

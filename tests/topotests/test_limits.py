@@ -49,6 +49,25 @@ def test_the_routes_of_one_private_label(rig):
     rig.expect_forwarding(rig.b, INSIDE[1], [context, 1000], [1000])
 
 
+def test_a_large_table_forwards_and_counts(rig):
+    """Past 65,536 entries, a counter has the id of its shortcut's place."""
+    context, sender = rig.namespace("RED", *private.RED), rig.peer(families=[MPLS_VPN])
+    labels = range(1000, 67000)
+    for start in labels[::250]:
+        routes = (wire.private_nlri(MPLS_VPN, label, [3]) for label in range(start, start + 250))
+        sender.announce(MPLS_VPN, b"".join(routes), B[1], communities=wire.target(1))
+    wait_equal(lambda: rig.dut.namespace("RED")["labels"], len(labels))
+
+    def packets(label):
+        return rig.dut.json(f"show mpls table namespace RED {label}")[str(label)]["packets"]
+
+    for label in labels[0], labels[-1]:
+        rig.expect_forwarding(rig.b, INSIDE[1], [context, label], [label])
+        assert packets(label) > 0
+    assert packets(labels[1]) == packets(labels[-2]) == 0
+    assert rig.dut.json("show mpls dataplane verify")["differences"] == []
+
+
 def test_a_full_table_does_not_flood_the_log(rig, fresh_daemons_afterwards):
     rig.restart("zebra", "-M labelplane:max-entries=1")
     sender, client = rig.peer(CLIENT), rig.peer(SELF)

@@ -52,7 +52,7 @@ static __always_inline void count(__u32 id, const struct walk *walk)
 
 /* The packet's leg. NULL for a copy that the entry has no leg for any more. */
 static __always_inline const struct lp_leg_value *
-use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct walk *walk)
+use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, struct walk *walk)
 {
 	if (!walk->copy)
 		count(entry->counter, walk);
@@ -60,7 +60,7 @@ use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct w
 		return leg_at(entry, entry->legs + walk->copy - 1);
 	else if (!entry->legs)
 		return NULL;
-	return choose_leg(ctx, entry);
+	return choose_leg(ctx, entry, &walk->known);
 }
 
 /* The last copy is for the leg that is chosen, if there are any to choose from. */
@@ -82,8 +82,8 @@ static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_val
 static __always_inline const struct lp_leg_value *take_shortcut(struct lp_entry_key key,
 								struct walk *walk)
 {
-	const volatile __u64 *word =
-		bpf_map_lookup_elem(&shortcuts, &(__u32){ lp_shortcut_index(key) });
+	__u32 place = lp_shortcut_index(key), same = place;
+	const volatile __u64 *word = bpf_map_lookup_elem(&shortcuts, &(__u32){ place });
 	union lp_shortcut shortcut = { .word = word ? *word : 0 };
 	const struct lp_pattern_value *pattern =
 		bpf_map_lookup_elem(&patterns, &(__u32){ shortcut.pattern });
@@ -91,7 +91,12 @@ static __always_inline const struct lp_leg_value *take_shortcut(struct lp_entry_
 	if (!shortcut.pattern || !pattern || pattern->space != key.space)
 		return NULL;
 
-	count(shortcut.counter, walk);
+	/* It must stay a branch, so the compiler may not know that the two are equal. */
+	asm volatile("" : "+r"(same));
+	if (shortcut.counter == same)
+		count(place, walk);
+	else
+		count(shortcut.counter, walk);
 	walk->last_label = bpf_htonl((__u32)shortcut.label << LP_LABEL_SHIFT);
 	return &pattern->leg;
 }
@@ -201,16 +206,18 @@ static __always_inline int walk_stack(struct xdp_md *ctx, struct walk *walk)
 	return drop(LP_DROP_TOO_DEEP);
 }
 
-static __always_inline int switch_stack(struct xdp_md *ctx, __u32 space, __u8 copy)
+static __always_inline int switch_stack(struct xdp_md *ctx, struct walk *walk, __u32 space,
+					__u8 copy)
 {
-	struct walk walk = { .id = space,
-			     .space = space,
-			     .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
-			     .copy = copy,
-			     .may_deliver = space == LP_SPACE_GLOBAL };
-	int verdict = walk_stack(ctx, &walk);
+	int verdict;
 
-	return conclude(ctx, verdict, walk.space, walk.label);
+	*walk = (struct walk){ .id = space,
+			       .space = space,
+			       .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN,
+			       .copy = copy,
+			       .may_deliver = space == LP_SPACE_GLOBAL };
+	verdict = walk_stack(ctx, walk);
+	return conclude(ctx, verdict, walk->space, walk->label);
 }
 
 static __always_inline bool same_mac(const __u8 *a, const __u8 *b)
@@ -256,6 +263,7 @@ static __always_inline int receive(struct xdp_md *ctx, bool confined)
 	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
 	__u32 ifindex = ctx->ingress_ifindex;
 	const struct lp_port_value *port;
+	struct walk walk;
 	__u32 offset;
 
 	if (!eth)
@@ -274,7 +282,7 @@ static __always_inline int receive(struct xdp_md *ctx, bool confined)
 	if (!port || eth->h_proto != bpf_htons(ETH_P_MPLS_UC) || !same_mac(eth->h_dest, port->mac))
 		return refuse(ctx, LP_DROP_NOT_FOR_US, port, offset);
 
-	return switch_stack(ctx, port->space, 0);
+	return switch_stack(ctx, &walk, port->space, 0);
 }
 
 SEC("xdp.frags")
@@ -296,11 +304,9 @@ int lp_closed(struct xdp_md *ctx)
 	return first_label(ctx) ? XDP_DROP : XDP_PASS;
 }
 
-static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u8 copy, __u32 ttl_offset)
+static __always_inline int impose(struct xdp_md *ctx, struct walk *walk, __u32 id, __u8 copy,
+				  __u32 ttl_offset)
 {
-	struct walk walk = {
-		.id = id, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN, .bottom = true, .copy = copy
-	};
 	const __u8 *ttl = frame_at(ctx, ETH_HLEN + ttl_offset, sizeof(*ttl));
 	struct lp_entry_key key = { LP_SPACE_IMPOSE, id };
 	const struct lp_entry_value *entry;
@@ -309,13 +315,16 @@ static __always_inline int impose(struct xdp_md *ctx, __u32 id, __u8 copy, __u32
 	if (!ttl)
 		return drop(LP_DROP_NOT_IP);
 
+	*walk = (struct walk){
+		.id = id, .size = bpf_xdp_get_buff_len(ctx) - ETH_HLEN, .bottom = true, .copy = copy
+	};
 	/* The kernel has already counted this hop. */
-	walk.ttl = *ttl;
+	walk->ttl = *ttl;
 	entry = bpf_map_lookup_elem(&entries, &key);
-	leg = entry ? use_entry(ctx, entry, &walk) : NULL;
+	leg = entry ? use_entry(ctx, entry, walk) : NULL;
 	if (!leg)
 		return drop(LP_DROP_NO_ROUTE);
-	return entry->copies && !copy ? fan_out(ctx, entry, &walk) : send(ctx, leg, &walk);
+	return entry->copies && !copy ? fan_out(ctx, entry, walk) : send(ctx, leg, walk);
 }
 
 SEC("xdp.frags")
@@ -324,6 +333,7 @@ int lp_impose(struct xdp_md *ctx)
 	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
 	const struct lp_impose_mac *mac = (const void *)eth;
 	int verdict = drop(LP_DROP_NOT_IP);
+	struct walk walk;
 	__u32 id;
 	__u8 copy;
 
@@ -337,12 +347,13 @@ int lp_impose(struct xdp_md *ctx)
 
 	id = bpf_ntohl(mac->id);
 	if (eth->h_proto == bpf_htons(ETH_P_MPLS_UC))
-		return switch_stack(ctx, id, copy);
+		return switch_stack(ctx, &walk, id, copy);
 
 	if (eth->h_proto == bpf_htons(ETH_P_IP))
-		verdict = impose(ctx, id, copy, __builtin_offsetof(struct iphdr, ttl));
+		verdict = impose(ctx, &walk, id, copy, __builtin_offsetof(struct iphdr, ttl));
 	else if (eth->h_proto == bpf_htons(ETH_P_IPV6))
-		verdict = impose(ctx, id, copy, __builtin_offsetof(struct ipv6hdr, hop_limit));
+		verdict =
+			impose(ctx, &walk, id, copy, __builtin_offsetof(struct ipv6hdr, hop_limit));
 	return conclude(ctx, verdict, LP_SPACE_GLOBAL, 0);
 }
 

@@ -24,6 +24,14 @@ struct {
 	__type(value, __u64);
 } punt_clock SEC(".maps");
 
+/* On the stack it would exceed the 512 octets that Linux 6.1 allows for all calls together. */
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct lp_leg_value);
+} joined_leg SEC(".maps");
+
 /* A packet's way through the lookups. */
 struct walk {
 	/* Where it began, for struct lp_punt. */
@@ -44,6 +52,7 @@ struct walk {
 	__u8 copy;
 	/* The space is the global one, or an entry of it has said to pop and look up. */
 	bool may_deliver;
+	struct known known;
 };
 
 static __always_inline bool punt_allowed(__u32 cause)
@@ -189,7 +198,9 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	if (leg->action == LP_ACTION_TO_VRF && !walk->bottom)
 		return drop(LP_DROP_NOT_IP);
 
-	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
+	adjacency = walk->known.id && walk->known.id == leg->adjacency
+			    ? &walk->known.adjacency
+			    : bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	if (!adjacency || adjacency->state == LP_ADJACENCY_UNRESOLVED)
 		return drop(LP_DROP_UNRESOLVED);
 	if (adjacency->state != LP_ADJACENCY_UP)
@@ -226,29 +237,29 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 {
 	const struct lp_entry_value *detour = gate ? detour_of(gate) : NULL;
 	const struct lp_leg_value *way = NULL;
-	struct lp_leg_value joined;
+	struct lp_leg_value *joined = bpf_map_lookup_elem(&joined_leg, &(__u32){ 0 });
 	__u32 inner;
 
-	if (!leg || !gate || !walk)
+	if (!leg || !gate || !walk || !joined)
 		return XDP_ABORTED;
 
 	inner = leg->depth - gate->outer;
 	if (detour && gate->outer <= leg->depth)
-		way = choose_leg(ctx, detour);
+		way = choose_leg(ctx, detour, NULL);
 	if (!way || way->depth + inner > LP_MAX_LABELS)
 		return forward(ctx, leg, walk);
 
 	if (!inner)
 		walk->last_label = 0;
-	joined = *way;
-	joined.depth += inner;
-	joined.dscp = leg->dscp;
-	joined.entropy = leg->entropy >> gate->outer << way->depth;
+	*joined = *way;
+	joined->depth += inner;
+	joined->dscp = leg->dscp;
+	joined->entropy = leg->entropy >> gate->outer << way->depth;
 	for (__u32 i = 0; i < LP_MAX_LABELS; i++)
 		if (i >= way->depth)
-			joined.labels[i] =
+			joined->labels[i] =
 				leg->labels[(i - way->depth + gate->outer) % LP_MAX_LABELS];
-	return forward(ctx, &joined, walk);
+	return forward(ctx, joined, walk);
 }
 
 static __always_inline int send(struct xdp_md *ctx, const struct lp_leg_value *leg,

@@ -6,6 +6,9 @@
  *
  * Each label of a space has its own place in the array, but spaces overlap. An entry whose
  * place is taken, or for whose pattern there is no room, does without.
+ *
+ * In a large table the id of an entry's counter is its place, if that is free. The processor
+ * can then load the counter while it waits for the shortcut. Other ids are past the places.
  */
 #ifndef LP_BPF_SHORTCUT_H
 #define LP_BPF_SHORTCUT_H
