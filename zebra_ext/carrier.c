@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/dataplane.h"
 
+#include <linux/capability.h>
+#include <sys/syscall.h>
+
 #include "lib/darr.h"
 
 #include "zebra_ext/carrier.h"
@@ -50,6 +53,21 @@ static void on_readable(struct event *event)
 	if (lost)
 		open_gates(0);
 	event_add_read(thread->master, on_readable, NULL, events, NULL);
+}
+
+void lp_carrier_init(void)
+{
+	struct __user_cap_header_struct self = { _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct have[_LINUX_CAPABILITY_U32S_3] = {};
+	static zebra_capabilities_t kept[ZCAP_MAX + 1];
+
+	/* zebra would exit over one that it cannot have. */
+	if (syscall(SYS_capget, &self, have) || !(have[0].permitted & CAP_TO_MASK(CAP_SYS_NICE)))
+		return;
+
+	memcpy(kept, zserv_privs.caps_p, zserv_privs.cap_num_p * sizeof(kept[0]));
+	kept[zserv_privs.cap_num_p++] = ZCAP_NICE;
+	zserv_privs.caps_p = kept;
 }
 
 int lp_carrier_start(void)

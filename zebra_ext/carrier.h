@@ -7,6 +7,8 @@
 #ifndef LP_CARRIER_H
 #define LP_CARRIER_H
 
+/* Before zebra drops its privileges: has it keep the right to give the thread priority. */
+void lp_carrier_init(void);
 /* Returns 0 or a negative errno. */
 int lp_carrier_start(void);
 void lp_carrier_finish(void);

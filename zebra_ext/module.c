@@ -7,6 +7,7 @@
 #include "lib/version.h"
 
 #include "zebra_ext/bgpd.h"
+#include "zebra_ext/carrier.h"
 #include "zebra_ext/gate.h"
 #include "zebra_ext/grace.h"
 #include "zebra_ext/namespace.h"
@@ -79,6 +80,7 @@ static int init(void)
 	if (THIS_MODULE->load_args && !read_options(THIS_MODULE->load_args))
 		return -1;
 
+	lp_carrier_init();
 	nb_module_add(&lp_dataplane_yang_info);
 	hook_register(frr_late_init, late_init);
 	return 0;

@@ -10,7 +10,7 @@ from kit import wire
 from probes import Probes
 
 SIZES = 1_000, 100_000, 500_000
-ROUNDS = 3
+ROUNDS = 5
 KINDS = "with a backup", "without"
 
 

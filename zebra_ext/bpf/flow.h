@@ -118,14 +118,7 @@ static __always_inline const struct lp_entry_value *detour_of(const struct lp_ga
 				   &(struct lp_entry_key){ LP_SPACE_DETOUR, gate->detour });
 }
 
-/* The adjacency that the choice of a leg has read, so that sending need not look it up again. */
-struct known {
-	__u32 id;
-	struct lp_adjacency_value adjacency;
-};
-
-/* known may be NULL. */
-static __always_inline bool leg_alive(const struct lp_leg_value *leg, struct known *known)
+static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 {
 	const struct lp_adjacency_value *adjacency;
 	const struct lp_gate_value *gate;
@@ -139,8 +132,6 @@ static __always_inline bool leg_alive(const struct lp_leg_value *leg, struct kno
 
 	/* Linux 6.1 takes a key only from the stack or a map. */
 	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
-	if (adjacency && known)
-		*known = (struct known){ leg->adjacency, *adjacency };
 	return adjacency && adjacency->state == LP_ADJACENCY_UP &&
 	       !closed_gate(LP_LINK_GATE | adjacency->ifindex);
 }
@@ -160,7 +151,7 @@ static long draw_step(__u32 index, struct draw *draw)
 
 	if (!leg || leg->tier > draw->tier)
 		return 1;
-	if (!leg_alive(leg, NULL))
+	if (!leg_alive(leg))
 		return 0;
 
 	draw->tier = leg->tier;
@@ -184,8 +175,8 @@ __noinline __u32 draw_again(const struct lp_entry_value *entry, __u32 hash, __u3
  * The packet's leg; a dead one if all are dead. Only the flows of a dead leg
  * draw again, so the others stay where they are.
  */
-static __always_inline const struct lp_leg_value *
-choose_leg(struct xdp_md *ctx, const struct lp_entry_value *entry, struct known *known)
+static __always_inline const struct lp_leg_value *choose_leg(struct xdp_md *ctx,
+							     const struct lp_entry_value *entry)
 {
 	const struct lp_leg_value *leg;
 	__u32 hash, index;
@@ -200,7 +191,7 @@ choose_leg(struct xdp_md *ctx, const struct lp_entry_value *entry, struct known 
 		index = leg->alias;
 		leg = leg_at(entry, index);
 	}
-	return leg && leg_alive(leg, known) ? leg : leg_at(entry, draw_again(entry, hash, index));
+	return leg && leg_alive(leg) ? leg : leg_at(entry, draw_again(entry, hash, index));
 }
 
 #endif

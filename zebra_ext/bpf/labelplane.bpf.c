@@ -52,7 +52,7 @@ static __always_inline void count(__u32 id, const struct walk *walk)
 
 /* The packet's leg. NULL for a copy that the entry has no leg for any more. */
 static __always_inline const struct lp_leg_value *
-use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, struct walk *walk)
+use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct walk *walk)
 {
 	if (!walk->copy)
 		count(entry->counter, walk);
@@ -60,7 +60,7 @@ use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, struct walk *w
 		return leg_at(entry, entry->legs + walk->copy - 1);
 	else if (!entry->legs)
 		return NULL;
-	return choose_leg(ctx, entry, &walk->known);
+	return choose_leg(ctx, entry);
 }
 
 /* The last copy is for the leg that is chosen, if there are any to choose from. */

@@ -52,7 +52,6 @@ struct walk {
 	__u8 copy;
 	/* The space is the global one, or an entry of it has said to pop and look up. */
 	bool may_deliver;
-	struct known known;
 };
 
 static __always_inline bool punt_allowed(__u32 cause)
@@ -198,9 +197,7 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	if (leg->action == LP_ACTION_TO_VRF && !walk->bottom)
 		return drop(LP_DROP_NOT_IP);
 
-	adjacency = walk->known.id && walk->known.id == leg->adjacency
-			    ? &walk->known.adjacency
-			    : bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
+	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	if (!adjacency || adjacency->state == LP_ADJACENCY_UNRESOLVED)
 		return drop(LP_DROP_UNRESOLVED);
 	if (adjacency->state != LP_ADJACENCY_UP)
@@ -245,7 +242,7 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 
 	inner = leg->depth - gate->outer;
 	if (detour && gate->outer <= leg->depth)
-		way = choose_leg(ctx, detour, NULL);
+		way = choose_leg(ctx, detour);
 	if (!way || way->depth + inner > LP_MAX_LABELS)
 		return forward(ctx, leg, walk);
 
