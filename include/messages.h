@@ -13,7 +13,11 @@
 #include "lib/stream.h"
 
 /* Of one route. FRR may be built for more than would fit a message. */
-#define LP_MAX_HOPS (MULTIPATH_NUM < 64 ? MULTIPATH_NUM : 64)
+#if MULTIPATH_NUM < 64
+#define LP_MAX_HOPS MULTIPATH_NUM
+#else
+#define LP_MAX_HOPS 64
+#endif
 
 enum lp_message_type {
 	/* zebra to bgpd */
