@@ -123,8 +123,13 @@ def test_the_operational_state_of_the_data_plane(rig):
     rig.dut.vtysh("clear mpls dataplane counters")
     rig.expect_drop("unknownLabel", INSIDE[1], [501])
     root = "frr-labelplane-dataplane:dataplane"
-    state = json.loads(rig.dut.vtysh(f"show yang operational-data /{root} zebra"))[root]
-    assert (state["entries"], state["max-entries"], state.get("error")) == (2, 1 << 20, None)
+
+    def read():
+        return json.loads(rig.dut.vtysh(f"show yang operational-data /{root} zebra"))[root]
+
+    wait_equal(lambda: read()["entries"], 2)
+    state = read()
+    assert (state["max-entries"], state.get("error")) == (1 << 20, None)
     assert state["interface"][:2] == [{"name": "eth0", "namespace": "RED"}, {"name": "eth1"}]
     assert [(drop["reason"], int(drop["packets"]) > 0) for drop in state["drop"]] == [
         ("unknownLabel", True)]
