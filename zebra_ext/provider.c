@@ -83,7 +83,10 @@ static void process(struct zebra_dplane_ctx *ctx)
 	if (dplane_ctx_get_ns(ctx)->ns_id != NS_DEFAULT)
 		return;
 
-	if (op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE) {
+	if (lp_dataplane.frozen) {
+		/* As it stops, zebra may still get to delete the routes of its clients. */
+		dplane_ctx_set_skip_kernel(ctx);
+	} else if (op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE) {
 		install_lsp(ctx);
 		dplane_ctx_set_skip_kernel(ctx);
 	} else if (op == DPLANE_OP_LSP_DELETE) {
