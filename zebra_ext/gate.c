@@ -3,10 +3,19 @@
 
 #include <bpf/bpf.h>
 
+#include "lib/darr.h"
+#include "lib/libfrr.h"
+#include "zebra/zebra_router.h"
+
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/entry.h"
+#include "zebra_ext/retire.h"
+#include "zebra_ext/rib.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, GATE, "Labelplane gate");
+
+/* For a zebra whose queues never empty. */
+#define MAX_LINGER_SECONDS 300
 
 PREDECL_RBTREE_UNIQ(gates);
 
@@ -28,6 +37,13 @@ DECLARE_RBTREE_UNIQ(gates, struct gate, item, gate_cmp);
 
 static struct gates_head gates = INIT_RBTREE_UNIQ(gates);
 static size_t detours;
+
+/* A darr of closed gates, oldest first. Entries that zebra has queued may yet name them. */
+static struct lingering {
+	struct gate *gate;
+	time_t since;
+} * lingering;
+static struct event *linger_timer;
 
 static struct gate *find(uint32_t id)
 {
@@ -98,16 +114,46 @@ size_t lp_detour_count(void)
 	return detours;
 }
 
+static void release(void *thing)
+{
+	lp_gate_release(((const struct gate *)thing)->id);
+}
+
+static void end_lingering(time_t since_at_most)
+{
+	unsigned int count = 0;
+
+	frr_with_mutex (&lp_dataplane.lock)
+		for (; count < darr_len(lingering) && lingering[count].since <= since_at_most;
+		     count++)
+			lp_retire(release, lingering[count].gate);
+	if (count == darr_len(lingering))
+		darr_free(lingering);
+	else if (count)
+		darr_remove_n(lingering, 0, count);
+}
+
+static void linger(struct event *event)
+{
+	end_lingering(monotime(NULL) - (lp_rib_is_busy() ? MAX_LINGER_SECONDS : 0));
+	if (lingering)
+		event_add_timer(zrouter.master, linger, NULL, 1, &linger_timer);
+}
+
 static void close_gate(const struct lp_gate_closed *message, const struct lp_sent_hop *hops)
 {
 	struct lp_gate_value value = { message->detour, message->outer };
-	struct gate *gate = find(message->gate);
+	struct gate *gate;
+
+	lp_gate_hold(message->gate);
+	gate = find(message->gate);
+	*darr_append(lingering) = (struct lingering){ gate, monotime(NULL) };
+	event_add_timer(zrouter.master, linger, NULL, 1, &linger_timer);
 
 	lp_gate_hold(value.detour);
-	if (gate || find(value.detour)->references > 1)
-		set_detour(value.detour, hops, message->count);
+	set_detour(value.detour, hops, message->count);
 	/* The last zebra may have closed it already. */
-	if (gate && !gate->detour &&
+	if (!gate->detour &&
 	    (!lp_closed_gates_add(gate->id, &value) ||
 	     !bpf_map_update_elem(lp_dataplane.map.closed_gates, &gate->id, &value, BPF_EXIST)))
 		gate->detour = value.detour;
@@ -124,13 +170,22 @@ static int on_message(uint32_t type, struct stream *s)
 	if (type != LP_MESSAGE_GATE_CLOSED)
 		return 0;
 
-	if (lp_dataplane_loaded() && lp_read_gate_closed(s, &message, hops) && message.detour)
+	if (lp_dataplane_loaded() && lp_read_gate_closed(s, &message, hops) && message.gate &&
+	    message.detour)
 		lp_with_dataplane ()
 			close_gate(&message, hops);
 	return 1;
 }
 
+static int on_exit_soon(void)
+{
+	event_cancel(&linger_timer);
+	end_lingering(monotime(NULL));
+	return 0;
+}
+
 void lp_gates_init(void)
 {
+	hook_register(frr_early_fini, on_exit_soon);
 	hook_register(lp_bgpd_message, on_message);
 }

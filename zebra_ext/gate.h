@@ -2,7 +2,8 @@
 /*
  * A gate stands for a BGP next hop, and all legs that lead to it carry its id.
  * bgpd closes it when the next hop fails, which is one write to the maps. A gate
- * never opens again: a next hop that returns has a new one.
+ * never opens again: a next hop that returns has a new one. The message overtakes
+ * zebra's queues, so a closed gate is kept until they are empty, even if no leg has it.
  *
  * If the way to the next hop has only changed, the closed gate names a detour. That is
  * an entry with the new way, and it goes with the last leg that has the old one.

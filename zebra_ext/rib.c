@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_ext/leg.h"
 
+#include "lib/workqueue.h"
 #include "zebra/rib.h"
 #include "zebra/rt.h"
 #include "zebra/zebra_dplane.h"
@@ -79,6 +80,12 @@ static void each_route(void (*visit)(struct route_node *node))
 static void reinstall_routes(struct event *event)
 {
 	each_route(reinstall_route);
+}
+
+bool lp_rib_is_busy(void)
+{
+	return zrouter.mq->size || !work_queue_empty(zrouter.lsp_process_q) ||
+	       dplane_get_in_queue_len();
 }
 
 void lp_rib_resolve_again(void)

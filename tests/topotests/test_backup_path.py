@@ -118,6 +118,15 @@ def test_when_the_session_is_lost(rig):
     rig.expect_local_label(route.client, VPN4, PREFIX[1], rig.b, [100])
 
 
+def test_when_the_session_is_lost_before_its_label_is_installed(rig):
+    with rig.dut.frozen_dataplane_thread():
+        route = Protected(rig, VPN4)
+        label = route.label()
+        route.first.close()
+        wait_for(lambda: len(roles(rig, route.label())) == 1)
+    route.expect(rig.c, [200], label)
+
+
 def test_when_the_next_hop_is_unreachable(rig):
     """Both go to the same neighbor, whose link stays up."""
     tunnel = f"ip route 192.0.2.1/32 {C[1]} label 901"
