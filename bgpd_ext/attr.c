@@ -6,13 +6,12 @@
 #include "lib/libfrr.h"
 
 #include "bgpd_ext/multi/attribute.h"
-#include "codec/nlri.h"
 #include "include/seed.h"
 
 DEFINE_MTYPE_STATIC(LABELPLANE, LP_ATTR, "Labelplane attribute");
 
-/* MP_REACH_NLRI with the longest next hop, one route and its path id. */
-#define ROOM_FOR_A_ROUTE (64 + LP_NLRI_MAX_SIZE)
+/* MP_REACH_NLRI with the longest next hop, a path id, and a flowspec rule as the longest route. */
+#define ROOM_FOR_A_ROUTE (64 + UINT8_MAX)
 
 PREDECL_HASH(shared_attrs);
 
@@ -40,7 +39,7 @@ static int data_cmp(const struct lp_attr *a, const struct lp_attr *b)
 			    ?: numcmp(a->no_alt_labels, b->no_alt_labels);
 
 	order = order ?: numcmp((uintptr_t)a->multi, (uintptr_t)b->multi);
-	order = order ?: numcmp(a->own_multi, b->own_multi);
+	order = order ?: numcmp(a->own_multi, b->own_multi) ?: numcmp(a->sends_multi, b->sends_multi);
 	return order ?: numcmp(a->build_multi, b->build_multi) ?: wire_cmp(&a->nhc, &b->nhc);
 }
 
@@ -83,13 +82,6 @@ static void shared_free(struct bgp_attr_ext *ext)
 	XFREE(MTYPE_LP_ATTR, shared);
 }
 
-static uint8_t *keep(struct lp_wire_attribute *attribute, uint8_t *room)
-{
-	if (attribute->value.left)
-		attribute->value.next = memcpy(room, attribute->value.next, attribute->value.left);
-	return room + attribute->value.left;
-}
-
 static struct shared *shared_get(const struct lp_attr *data)
 {
 	struct shared wanted = { .ext = { .hash = data_hash(data), .free = shared_free },
@@ -99,7 +91,9 @@ static struct shared *shared_get(const struct lp_attr *data)
 	if (!shared) {
 		shared = XMALLOC(MTYPE_LP_ATTR, sizeof(*shared) + data->nhc.value.left);
 		*shared = wanted;
-		keep(&shared->data.nhc, shared->octets);
+		if (data->nhc.value.left)
+			shared->data.nhc.value.next =
+				memcpy(shared->octets, data->nhc.value.next, data->nhc.value.left);
 		lp_multi_hold(data->multi);
 		shared_attrs_add(&all, shared);
 	}
@@ -143,13 +137,16 @@ void lp_attr_set_received(struct attr *attr, const struct lp_attr *data)
 
 bool lp_attr_has_next_hop(const struct attr *attr, struct lp_cursor address)
 {
-	const struct in_addr *ipv4 = attr->mp_nexthop_len == BGP_ATTR_NHLEN_VPNV4
-					     ? &attr->mp_nexthop_global_in
-					     : &attr->nexthop;
+	const struct in_addr *vpn = &attr->mp_nexthop_global_in;
+	const struct in_addr *ipv4 =
+		attr->mp_nexthop_len == BGP_ATTR_NHLEN_VPNV4 ? vpn : &attr->nexthop;
 
 	if (attr->mp_nexthop_len >= IPV6_MAX_BYTELEN)
 		return address.left == IPV6_MAX_BYTELEN &&
 		       !memcmp(address.next, &attr->mp_nexthop_global, IPV6_MAX_BYTELEN);
+	/* "set ipv4 vpn next-hop" changes only the one, and leaves a length of 4. */
+	if (vpn->s_addr && vpn->s_addr != ipv4->s_addr)
+		return false;
 	return address.left ? address.left == IPV4_MAX_BYTELEN &&
 				      !memcmp(address.next, ipv4, IPV4_MAX_BYTELEN)
 			    : !ipv4->s_addr;

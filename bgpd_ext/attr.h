@@ -28,8 +28,11 @@ struct lp_attr {
 	struct lp_stack stack;
 	/* From "set alt-label none". */
 	bool no_alt_labels;
-	/* multi was not received, so it holds for any next hop. */
+	/* multi holds for any next hop: it is ours, or is on its way out. */
 	bool own_multi;
+	/* multi has been chosen for a subgroup. The route of "default-originate" never gets that
+	 * far. */
+	bool sends_multi;
 	uint8_t build_multi;
 	struct lp_multi *multi;
 	struct lp_wire_attribute nhc;

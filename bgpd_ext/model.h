@@ -36,8 +36,7 @@ bool lp_is_rd(const char *text);
 bool lp_is_name(const char *word);
 int lp_refuse(struct vty *vty, const char *why);
 void lp_put_leaf(struct vty *vty, const char *leaf, const char *value);
-/* Removes the list entry, and unless no is set makes it anew with those leaves that have a value.
- */
+/* Removes the list entry, and unless no is set makes it anew of the leaves that have a value. */
 void lp_put_entry(struct vty *vty, bool no, const char *const leaves[][2], size_t count);
 /* If not, it has refused the command. */
 bool lp_in_default_instance(struct vty *vty);

@@ -61,13 +61,8 @@ static const char *read_stack(struct lp_cursor value, struct lp_mnh_leg *leg)
 		return "its labels are not 1 to 16 whole ones";
 
 	leg->entropy = take(&value, 2) & ENTROPY_CAPABLE;
-	while (value.left) {
-		uint32_t field = take(&value, 3);
-
-		leg->stack.label[leg->stack.depth++] = field >> 4;
-		if ((field & 1) != !value.left)
-			return "the S bit of its labels is not on the last one alone";
-	}
+	if (!lp_stack_read(&value, &leg->stack) || value.left)
+		return "the S bit of its labels is not on the last one alone";
 	return NULL;
 }
 
@@ -261,10 +256,7 @@ static uint8_t *write_value(uint8_t *out, struct lp_mnh_leg leg, enum lp_mnh_arg
 
 	if (argument == LP_MNH_STACK) {
 		out = lp_put_number(out, 2, leg.entropy ? ENTROPY_CAPABLE : 0);
-		for (unsigned int i = 0; i < leg.stack.depth; i++)
-			out = lp_put_number(out, 3,
-					    leg.stack.label[i] << 4 | (i + 1 == leg.stack.depth));
-		return out;
+		return lp_stack_write(out, &leg.stack);
 	}
 	if (argument == LP_MNH_SID) {
 		memcpy(lp_put_number(out, 1, 0), leg.sid, sizeof(leg.sid));

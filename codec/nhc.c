@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "codec/nhc.h"
 
+#include "codec/stack.h"
 #include "codec/update.h"
 
-#define TLV_HEADER_SIZE	  4
-#define BGPID_SIZE	  8
-#define ALT_LABEL_SIZE	  6
-#define FIRST_PLAIN_LABEL 16
+#define TLV_HEADER_SIZE 4
+#define BGPID_SIZE	8
+#define ALT_LABEL_SIZE	6
 
 bool lp_nhc_next(struct lp_cursor *tlvs, struct lp_characteristic *tlv)
 {
@@ -61,7 +61,7 @@ const char *lp_alt_label_read(struct lp_cursor value, struct lp_alt_label *alt)
 	lp_cursor_number(&value, 3, &head);
 	lp_cursor_number(&value, 3, &field);
 	*alt = (struct lp_alt_label){ head >> 16, field >> 4 };
-	if (alt->type == LP_ALT_LABEL_EXTRA_DOMAIN && alt->label < FIRST_PLAIN_LABEL)
+	if (alt->type == LP_ALT_LABEL_EXTRA_DOMAIN && alt->label < LP_LABEL_UNRESERVED)
 		return "an extra-domain label has a reserved value";
 	return NULL;
 }

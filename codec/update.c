@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "codec/update.h"
 
+#include "codec/nlri.h"
+
 #define HEADER_SIZE	19
 #define EXTENDED_LENGTH 0x10
-#define RD_SIZE		8
 
 bool lp_next_hop_address(struct lp_cursor next_hop, struct lp_cursor *address)
 {
@@ -11,7 +12,7 @@ bool lp_next_hop_address(struct lp_cursor next_hop, struct lp_cursor *address)
 	struct lp_cursor rd;
 
 	if (size == 12 || size == 24 || size == 48)
-		lp_cursor_split(&next_hop, RD_SIZE, &rd);
+		lp_cursor_split(&next_hop, LP_RD_SIZE, &rd);
 	else if (size != 4 && size != 16 && size != 32)
 		return false;
 	return lp_cursor_split(&next_hop, size < 16 ? 4 : 16, address);

@@ -63,8 +63,7 @@ static void attach(const struct lp_port *port, const struct lp_link *link,
 
 	if (port->space || above)
 		close_kernel_mpls(link->name);
-	/* XDP does not see a tag that the hardware has stripped, and would take the VLAN's frames.
-	 */
+	/* XDP sees no tag that the hardware has stripped, and would take the VLAN's frames. */
 	if (above) {
 		bpf_map_delete_elem(lp_dataplane.map.ports, &link->ifindex);
 		lp_program_put(link, LP_PROGRAM_NONE);

@@ -13,7 +13,7 @@
 
 #define TRACE_STR "What the data plane would do with a packet\n"
 
-/* Writes the value between those words, if there is one. */
+/* Writes the value after those words, if there is one. */
 static void put(struct vty *vty, const char *before, json_object *json, const char *key)
 {
 	json_object *value = json_object_object_get(json, key);

@@ -47,8 +47,7 @@ struct lp_hops {
 void lp_hops_init(struct lp_hops *hops);
 /* Without cookies, zebra keeps one for each neighbor. The first has it. */
 void lp_hops_add(struct lp_hops *hops, const struct lp_hop *hop);
-/* Sorts them by rank, works out their tiers and weights, and drops those that cannot go together.
- */
+/* Sorts them by rank, sets their tiers and weights, and drops those that cannot go together. */
 void lp_hops_finish(struct lp_hops *hops);
 
 bool lp_hop_equal(const struct lp_hop *a, const struct lp_hop *b);

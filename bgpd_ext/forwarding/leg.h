@@ -17,8 +17,7 @@ struct lp_leg {
 	const struct bgp_nexthop_cache *endpoint;
 	/* The link of a link-local endpoint. */
 	ifindex_t ifindex;
-	/* The neighbor that is the endpoint, so that both fail together. NULL behind a reflector.
-	 */
+	/* The neighbor that is the endpoint, and fails with it. NULL behind a reflector. */
 	struct peer *owner;
 	/* The owner has failed, and its routes are about to go. */
 	bool orphaned;

@@ -12,6 +12,7 @@
 #include "bgpd_ext/reroute/backup.h"
 #include "bgpd_ext/reroute/config.h"
 #include "bgpd_ext/stacks/stacks.h"
+#include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/index.h"
 #include "codec/update.h"
 
@@ -23,15 +24,6 @@ static void give_stack(struct lp_mnh_leg *leg, const struct lp_stack *stack)
 	leg->stack = *stack;
 	if (stack->depth)
 		lp_mnh_give(leg, LP_MNH_STACK);
-}
-
-/* All in the subgroup have this end of their sessions in common. */
-static void give_our_address(struct lp_mnh_leg *leg, struct update_subgroup *subgroup)
-{
-	struct prefix address;
-
-	if (sockunion2hostprefix(SUBGRP_PFIRST(subgroup)->peer->connection->su_local, &address))
-		lp_multi_give_address(leg, &address);
 }
 
 static struct lp_mnh_leg leg_of(const struct lp_leg *from, const struct lp_legs *all)
@@ -95,10 +87,10 @@ static void add_own_legs(struct lp_mnh_leg **to, struct bgp_path_info *path, boo
 	}
 }
 
-static void add_descriptor(struct lp_mnh *mnh, struct update_subgroup *subgroup,
-			   struct bgp_path_info *path, const struct lp_stack *labels)
+static void add_descriptor(struct lp_mnh *mnh, const struct prefix *us, struct bgp_path_info *path,
+			   const struct lp_stack *labels)
 {
-	give_our_address(&mnh->described, subgroup);
+	lp_multi_give_address(&mnh->described, us);
 	give_stack(&mnh->described, labels);
 	if (lp_path_has_leg(path))
 		add_own_legs(&mnh->legs, path, true, true);
@@ -108,7 +100,7 @@ static void add_descriptor(struct lp_mnh *mnh, struct update_subgroup *subgroup,
 }
 
 /* Section 5.1.2: the label that depends on our primary paths only. */
-static void add_backup_label(struct lp_mnh *mnh, struct update_subgroup *subgroup,
+static void add_backup_label(struct lp_mnh *mnh, const struct prefix *us,
 			     struct bgp_path_info *path)
 {
 	struct lp_mnh_leg leg = { LP_MNH_BACKUP, LP_MNH_POP_AND_FORWARD };
@@ -119,25 +111,28 @@ static void add_backup_label(struct lp_mnh *mnh, struct update_subgroup *subgrou
 		return;
 
 	stack.label[0] = lp_bind_extra_domain(path);
-	give_our_address(&leg, subgroup);
+	lp_multi_give_address(&leg, us);
 	give_stack(&leg, &stack);
 	if (stack.label[0])
 		*darr_append(mnh->legs) = leg;
 }
 
 static struct lp_multi *build(struct update_subgroup *subgroup, struct bgp_path_info *path,
-			      uint8_t parts, const struct lp_choice *choice)
+			      const struct attr *attr, const struct lp_choice *choice)
 {
 	bool our_label = choice->stack.depth && choice->next_hop_is_ours;
+	struct prefix us = lp_our_next_hop(subgroup, attr);
+	uint8_t parts = lp_attr(attr)->build_multi;
 	struct lp_mnh mnh = {};
 	struct lp_multi *multi;
 
 	if (parts & LP_BUILD_AUTO)
 		add_own_legs(&mnh.legs, path, choice->stack.depth, false);
-	if (parts & LP_BUILD_BACKUP_LABEL && our_label)
-		add_backup_label(&mnh, subgroup, path);
+	if (parts & LP_BUILD_BACKUP_LABEL && our_label && !lp_update_key(subgroup).no_alt_labels &&
+	    !lp_attr(attr)->no_alt_labels)
+		add_backup_label(&mnh, &us, path);
 	if (parts & LP_BUILD_DESCRIPTOR && our_label && !SAFI_IS_PRIVATE(SUBGRP_SAFI(subgroup)))
-		add_descriptor(&mnh, subgroup, path, &choice->stack);
+		add_descriptor(&mnh, &us, path, &choice->stack);
 
 	mnh.count = darr_len(mnh.legs);
 	multi = mnh.count ? lp_multi_make(&mnh) : NULL;
@@ -168,23 +163,25 @@ static struct lp_multi *with_next_hop(struct update_subgroup *subgroup, struct a
 struct lp_multi *lp_multi_to_send(struct update_subgroup *subgroup, struct bgp_path_info *path,
 				  struct attr *attr, const struct lp_choice *choice)
 {
+	const struct bgp_path_info *origin = lp_path_origin(path);
 	const struct lp_attr *data = lp_attr(attr);
 	struct lp_multi *own, *multi;
 
 	if (!attr->ext || !lp_update_key(subgroup).multi)
 		return NULL;
 
-	/* The legs of a route without labels say nothing about our label for it, nor the reverse.
-	 */
-	if (!data->build_multi && (!data->own_multi || (lp_path_is_learned(path) &&
-							data->multi == lp_attr(path->attr)->multi)))
+	/* The legs of an unlabeled route say nothing about our label for it, nor the reverse. */
+	if (!data->build_multi && !data->own_multi)
 		return choice->next_hop_is_ours ||
 				       !choice->stack.depth != !BGP_PATH_INFO_NUM_LABELS(path)
 			       ? NULL
 			       : lp_multi_hold(lp_multi_of(attr));
+	/* A set from an inbound route-map is for this router alone. */
+	if (!data->build_multi && lp_path_is_learned(origin) &&
+	    data->multi == lp_attr(origin->attr)->multi)
+		return NULL;
 
-	own = data->build_multi ? build(subgroup, path, data->build_multi, choice)
-				: lp_multi_hold(data->multi);
+	own = data->build_multi ? build(subgroup, path, attr, choice) : lp_multi_hold(data->multi);
 	multi = own ? with_next_hop(subgroup, attr, own) : NULL;
 	lp_multi_put(own);
 	return multi;
@@ -195,7 +192,7 @@ static int write_attribute(struct peer *peer, struct stream *s, struct attr *att
 	const struct lp_multi *multi = lp_attr(attr)->multi;
 	static struct lp_ratelimit limit;
 
-	if (multi &&
+	if (lp_attr(attr)->sends_multi &&
 	    !lp_put_attribute(
 		    s, peer, lp_multi_config.attribute_code,
 		    &(struct lp_wire_attribute){ BGP_ATTR_FLAG_OPTIONAL, multi->value }) &&

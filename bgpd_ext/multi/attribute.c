@@ -47,7 +47,7 @@ DECLARE_RBTREE_UNIQ(charges, struct charge, item, charge_cmp);
 static struct lp_multis_head multis = INIT_HASH(multis);
 static struct charges_head charges = INIT_RBTREE_UNIQ(charges);
 
-static bool is_instruction(const struct lp_mnh_leg *leg)
+bool lp_multi_is_instruction(const struct lp_mnh_leg *leg)
 {
 	return !leg->problem && leg->role != LP_MNH_DESCRIPTOR;
 }
@@ -70,8 +70,10 @@ struct lp_multi *lp_multi_get(struct lp_cursor value, const char **problem)
 	multi->mnh.legs = (struct lp_mnh_leg *)(multi + 1);
 	multi->value.next = memcpy(multi->mnh.legs + count, value.next, value.left);
 	lp_mnh_read(multi->value, &multi->mnh, count);
-	for (size_t i = 0; i < count; i++)
-		multi->forwards |= is_instruction(&multi->mnh.legs[i]);
+	for (const struct lp_mnh_leg *leg = multi->mnh.legs; leg < multi->mnh.legs + count; leg++) {
+		multi->forwards |= lp_multi_is_instruction(leg);
+		multi->has_primary |= !leg->problem && leg->role == LP_MNH_PRIMARY;
+	}
 
 	lp_multis_add(&multis, multi);
 	return lp_multi_hold(multi);
@@ -170,7 +172,7 @@ static void count_leg(const struct lp_mnh_leg *leg, struct peer *peer, int step)
 static void count_legs(const struct lp_multi *multi, struct peer *peer, int step)
 {
 	for (size_t i = 0; i < multi->mnh.count; i++)
-		if (is_instruction(&multi->mnh.legs[i]))
+		if (lp_multi_is_instruction(&multi->mnh.legs[i]))
 			count_leg(&multi->mnh.legs[i], peer, step);
 }
 
@@ -187,7 +189,7 @@ static int find_sender(const struct lp_multi *multi, const struct peer *peer)
 bool lp_multi_charge(struct lp_multi *multi, struct peer *peer, uint32_t limit)
 {
 	if (find_sender(multi, peer) >= 0)
-		return true;
+		return lp_peer(peer)->multi.next_hops <= limit;
 
 	count_legs(multi, peer, 1);
 	if (lp_peer(peer)->multi.next_hops > limit) {

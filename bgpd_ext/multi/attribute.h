@@ -15,8 +15,8 @@ struct lp_multi {
 	uint32_t hash;
 	struct lp_cursor value;
 	struct lp_mnh mnh;
-	/* It has a good primary or backup leg. */
-	bool forwards;
+	/* It has a good primary or backup leg; a good primary one. */
+	bool forwards, has_primary;
 	/* A darr of the neighbors whose count of next hops includes its legs. */
 	struct peer **senders;
 };
@@ -35,12 +35,13 @@ struct lp_multi *lp_multi_of(const struct attr *attr);
 /* The one whose legs the path is to be forwarded by, or NULL. */
 struct lp_multi *lp_path_multi(const struct bgp_path_info *path);
 
+/* Whether it is a good leg, and says how to forward. */
+bool lp_multi_is_instruction(const struct lp_mnh_leg *leg);
 /* The address that a leg leads to, or family 0. */
 struct prefix lp_multi_leg_address(const struct lp_mnh_leg *leg);
 void lp_multi_give_address(struct lp_mnh_leg *leg, const struct prefix *address);
 
-/* Counts its next hops for the neighbor, for as long as it exists. False if that exceeds the limit.
- */
+/* Counts its next hops for the neighbor, for as long as it exists. False past the limit. */
 bool lp_multi_charge(struct lp_multi *multi, struct peer *peer, uint32_t limit);
 void lp_multi_forget_sender(struct peer *peer);
 

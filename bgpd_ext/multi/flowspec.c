@@ -46,6 +46,13 @@ static struct redirect *find(const struct bgp_path_info *path)
 			      &(struct redirect){ .path = (struct bgp_path_info *)path });
 }
 
+const struct lp_set *lp_flowspec_set(const struct bgp_path_info *path)
+{
+	const struct redirect *redirect = find(path);
+
+	return redirect ? redirect->set : NULL;
+}
+
 static void install(const struct redirect *redirect, bool add)
 {
 	const struct bgp_table *table = bgp_dest_table(redirect->path->net);

@@ -37,7 +37,7 @@ void lp_multi_advertise_init(void);
 
 void lp_multi_receive_init(void);
 void lp_multi_routemap_init(void);
-/* Has the route-maps that name a set applied again. */
+/* Has the route-maps that have "set multi-nexthop" applied again. */
 void lp_multi_routemaps_refresh(void);
 void lp_multi_flowspec_init(void);
 void lp_multi_show_init(void);

@@ -215,25 +215,37 @@ static double weight_of(const struct lp_mnh_leg *leg, const struct lp_member *be
 	return lp_mnh_has(leg, LP_MNH_SHARE) ? leg->share : MAX(100 - shares, 0) / without;
 }
 
+/* Returns the weight that it takes from the other legs. */
+static double add_member(struct lp_member *member, uint8_t tier, double weight,
+			 struct lp_hops *hops)
+{
+	static struct lp_hops own;
+
+	lp_hops_init(&own);
+	own.watched = true;
+	member->share = weight;
+	member->problem = weight ? add_hops(member, tier, weight, &own) : "its share is 0";
+	for (unsigned int i = 0; i < own.count; i++)
+		lp_hops_add(hops, &own.hop[i]);
+	return member->problem || member->leg->action == LP_MNH_REPLICATE ? 0 : weight;
+}
+
 /* Returns whether any is usable. */
 static bool add_tier(struct lp_member *begin, const struct lp_member *end, uint8_t tier, bool first,
 		     struct lp_hops *hops)
 {
-	static struct lp_hops own;
+	bool any = false, all_left;
 	double total = 0;
-	bool any = false;
 
+	for (struct lp_member *each = begin; each < end; each++)
+		total += add_member(each, tier, weight_of(each->leg, begin, end), hops);
+
+	/* Legs for which the others' shares left nothing get all once those are dead. */
+	all_left = !total;
 	for (struct lp_member *each = begin; each < end; each++) {
-		each->share = weight_of(each->leg, begin, end);
-		lp_hops_init(&own);
-		own.watched = true;
-		each->problem =
-			each->share ? add_hops(each, tier, each->share, &own) : "its share is 0";
-		for (unsigned int i = 0; i < own.count; i++)
-			lp_hops_add(hops, &own.hop[i]);
-
+		if (all_left && !each->share && !lp_mnh_has(each->leg, LP_MNH_SHARE))
+			total += add_member(each, tier, 1, hops);
 		any |= !each->problem;
-		total += each->problem || each->leg->action == LP_MNH_REPLICATE ? 0 : each->share;
 	}
 
 	for (struct lp_member *each = begin; each < end; each++) {

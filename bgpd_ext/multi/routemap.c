@@ -83,7 +83,7 @@ static const struct route_map_rule_cmd set_rule = { "multi-nexthop", set_apply, 
 static const struct route_map_rule_cmd match_rule = { "multi-nexthop", match_apply, match_compile,
 						      lp_rule_free };
 
-static bool names_a_set(const struct route_map *map)
+static bool sets_multi(const struct route_map *map)
 {
 	for (const struct route_map_index *entry = map->head; entry; entry = entry->next)
 		for (const struct route_map_rule *rule = entry->set_list.head; rule;
@@ -96,7 +96,7 @@ static bool names_a_set(const struct route_map *map)
 void lp_multi_routemaps_refresh(void)
 {
 	for (const struct route_map *map = route_map_master.head; map; map = map->next)
-		if (names_a_set(map) && route_map_master.event_hook)
+		if (sets_multi(map) && route_map_master.event_hook)
 			route_map_master.event_hook(map->name);
 }
 

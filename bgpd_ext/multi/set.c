@@ -77,6 +77,11 @@ static struct bgp_nexthop_cache *hold_context(const struct lp_mnh_leg *leg,
 	return endpoint;
 }
 
+static bool is_link_local(const struct prefix *address)
+{
+	return address->family == AF_INET6 && IN6_IS_ADDR_LINKLOCAL(&address->u.prefix6);
+}
+
 /* A leg's own color has no default fallback: the next preference is its fallback. */
 static struct bgp_nexthop_cache *hold_endpoint(const struct lp_set_key *key,
 					       const struct lp_mnh_leg *leg)
@@ -91,7 +96,7 @@ static struct bgp_nexthop_cache *hold_endpoint(const struct lp_set_key *key,
 		return lp_mnh_has(leg, LP_MNH_LABEL) && key->bgp == bgp_get_default()
 			       ? lp_label_endpoint_hold(key->bgp, leg->label)
 			       : NULL;
-	if (wanted.prefix.family == AF_INET6 && IN6_IS_ADDR_LINKLOCAL(&wanted.prefix.u.prefix6))
+	if (is_link_local(&wanted.prefix))
 		return NULL;
 	if (key->bgp == lp_transport_instance() &&
 	    (lp_mnh_has(leg, LP_MNH_RD) || (!key->colored && !lp_mnh_has(leg, LP_MNH_COLOR) &&
@@ -150,9 +155,9 @@ struct lp_set *lp_set_get(const struct lp_set_key *key)
 	lp_sets_add(&sets, set);
 
 	for (const struct lp_mnh_leg *leg = mnh->legs; leg < mnh->legs + mnh->count; leg++)
-		if (!leg->problem && leg->role != LP_MNH_DESCRIPTOR)
+		if (lp_multi_is_instruction(leg))
 			add_member(set, leg);
-	if (set->members[0].leg->role != LP_MNH_PRIMARY)
+	if (!key->multi->has_primary)
 		imply_primary(set);
 	for (unsigned int i = 0; i < set->count; i++)
 		lp_members_add(&members, &set->members[i]);
@@ -253,6 +258,21 @@ void lp_sets_mark_all(void)
 	}
 }
 
+/* A leg may name an instance by its RD or its route target. */
+static int on_instance_changed(struct bgp *bgp)
+{
+	struct lp_set *set;
+
+	frr_each (lp_sets, &sets, set)
+		mark(set);
+	return 0;
+}
+
+static int on_rd_changed(struct bgp *bgp, afi_t afi, bool ahead)
+{
+	return ahead ? 0 : on_instance_changed(bgp);
+}
+
 static int on_zebra_greeted(void)
 {
 	lp_sets_mark_all();
@@ -263,11 +283,19 @@ static int choose(struct bgp *bgp, struct bgp_path_info *path, const struct pref
 		  bool connected, struct bgp_nexthop_cache **cache)
 {
 	struct lp_set_key key = { lp_path_multi(path), bgp };
+	struct prefix own = {};
 
 	if (!key.multi)
 		return 0;
 
-	key.colored = lp_steering_key(path, next_hop, &key.route) && bgp == lp_transport_instance();
+	/* As the implied primary leg it needs a global address. */
+	prefix_copy(&own, next_hop);
+	if (is_link_local(&own) && !IN6_IS_ADDR_UNSPECIFIED(&path->attr->mp_nexthop_global))
+		own.u.prefix6 = path->attr->mp_nexthop_global;
+	if (is_link_local(&own) && !key.multi->has_primary)
+		return 0;
+
+	key.colored = lp_steering_key(path, &own, &key.route) && bgp == lp_transport_instance();
 	key.is_private = SAFI_IS_PRIVATE(bgp_dest_table(path->net)->safi);
 	key.route.on_link = connected;
 	*cache = lp_set_get(&key)->base.cache;
@@ -289,7 +317,7 @@ static int on_instance_deleted(struct bgp *bgp)
 		detach(set);
 		set = lp_sets_find_gteq(&sets, &key);
 	}
-	return 0;
+	return on_instance_changed(bgp);
 }
 
 void lp_set_hooks_init(void)
@@ -298,5 +326,8 @@ void lp_set_hooks_init(void)
 	hook_register(bgp_nexthop_changed, on_endpoint_changed);
 	hook_register(bgp_nexthop_freed, on_freed);
 	hook_register(bgp_inst_delete, on_instance_deleted);
+	hook_register(bgp_instance_state, on_instance_changed);
+	hook_register(bgp_snmp_update_last_changed, on_instance_changed);
+	hook_register(bgp_route_distinguisher_update, on_rd_changed);
 	hook_register(lp_zebra_greeted, on_zebra_greeted);
 }

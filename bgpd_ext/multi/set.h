@@ -73,6 +73,9 @@ uint32_t lp_set_backup_label(const struct bgp_path_info *path);
 /* resolve.c. It also fills in the state of each member. */
 struct lp_way lp_set_find_way(struct lp_set *set);
 
+/* flowspec.c. Such a route has no next hop to track. NULL unless it is the best path. */
+const struct lp_set *lp_flowspec_set(const struct bgp_path_info *path);
+
 /* Has all resolved again, soon. An address may have become a context next hop. */
 void lp_sets_mark_all(void);
 void lp_set_hooks_init(void);

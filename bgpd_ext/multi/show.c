@@ -3,6 +3,7 @@
 #include "bgpd_ext/multi/multi.h"
 
 #include "bgpd/bgp_ecommunity.h"
+#include "bgpd/bgp_pbr.h"
 #include "bgpd/bgp_vty.h"
 
 #include "bgpd_ext/forwarding/show.h"
@@ -141,7 +142,7 @@ static void show_leg(struct vty *vty, json_object *json, const struct lp_mnh_leg
 static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_object *parent)
 {
 	const struct lp_multi *multi = lp_multi_of(path->attr);
-	const struct lp_set *set = lp_set_of(path->nexthop);
+	const struct lp_set *set = lp_set_of(path->nexthop) ?: lp_flowspec_set(path);
 	json_object *json, *legs;
 
 	if (!multi)
@@ -202,5 +203,6 @@ static int show_capability(struct vty *vty, struct peer *peer, json_object *pare
 void lp_multi_show_init(void)
 {
 	hook_register(bgp_path_show_detail, on_path_detail);
+	hook_register(bgp_flowspec_show, on_path_detail);
 	hook_register(bgp_peer_show_capabilities, show_capability);
 }

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A neighbor is tied to the namespace that it is configured with, or else to that of its interface.
- */
+/* A neighbor is tied to its configured namespace, or else to that of its interface. */
 #ifndef LP_NAMESPACE_TIE_H
 #define LP_NAMESPACE_TIE_H
 

@@ -85,10 +85,12 @@ static bool is_acceptable(struct peer *peer, const struct attr *attr, afi_t afi,
 		return false;
 	}
 
-	while (lp_nhc_next(&nhc.tlvs, &tlv))
-		if (check_tlv(&tlv))
+	while (lp_nhc_next(&nhc.tlvs, &tlv)) {
+		problem = check_tlv(&tlv);
+		if (problem)
 			complain(peer, &counters->ignored_tlvs, "with a TLV that is ignored",
-				 check_tlv(&tlv));
+				 problem);
+	}
 	return true;
 }
 

@@ -39,7 +39,7 @@ void lp_nhc_receive_init(void);
 
 /* advertise.c */
 
-/* What is to go with a labeled route. The octets last until the next call. */
+/* What is to go with a route. The octets last until the next call. */
 struct lp_wire_attribute lp_nhc_to_send(struct update_subgroup *subgroup,
 					struct bgp_path_info *path, struct attr *attr,
 					bool next_hop_is_ours);

@@ -56,17 +56,46 @@ bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_p
 {
 	struct ipaddr address = next_hop(subgroup, attr);
 
+	/* Such a route needs none, and in IPv6 bgpd sends none. */
+	if (SUBGRP_SAFI(subgroup) == SAFI_FLOWSPEC &&
+	    (!attr->mp_nexthop_len || SUBGRP_AFI(subgroup) == AFI_IP6))
+		return attr->mp_nexthop_len;
+
 	return ipaddr_is_zero(&address) ||
 	       CHECK_FLAG(attr->rmap_change_flags, BATTR_RMAP_NEXTHOP_PEER_ADDRESS) ||
 	       (SUBGRP_PEER(subgroup)->sort == BGP_PEER_EBGP &&
 		!lp_next_hop_is_kept(subgroup, path, attr));
 }
 
+static struct ipaddr next_hop_in_any_family(struct update_subgroup *subgroup,
+					    const struct attr *attr)
+{
+	return SAFI_IS_MODULE(SUBGRP_SAFI(subgroup)) ? lp_next_hop_in(attr)
+						     : next_hop(subgroup, attr);
+}
+
+struct prefix lp_our_next_hop(struct update_subgroup *subgroup, const struct attr *attr)
+{
+	const struct bgp_nexthop *own = &SUBGRP_PFIRST(subgroup)->peer->nexthop;
+	struct ipaddr address = next_hop_in_any_family(subgroup, attr);
+	bool given = !ipaddr_is_zero(&address) &&
+		     (IS_IPADDR_V4(&address) || !IS_MAPPED_IPV6(&own->v6_global)) &&
+		     !CHECK_FLAG(attr->rmap_change_flags, BATTR_RMAP_NEXTHOP_PEER_ADDRESS);
+	struct prefix host = { .family = AF_INET6, .prefixlen = IPV6_MAX_BITLEN };
+
+	host.u.prefix6 = given ? address.ipaddr_v6 : own->v6_global;
+	if (IS_IPADDR_V4(&address) || IN6_IS_ADDR_UNSPECIFIED(&host.u.prefix6)) {
+		host = (struct prefix){ .family = AF_INET, .prefixlen = IPV4_MAX_BITLEN };
+		host.u.prefix4 = given ? address.ipaddr_v4 : own->v4;
+	}
+	return host;
+}
+
 bool lp_next_hop_is_us(struct update_subgroup *subgroup, const struct bgp_path_info *path,
 		       const struct attr *attr)
 {
 	bool settled = SAFI_IS_MODULE(SUBGRP_SAFI(subgroup));
-	struct ipaddr address = settled ? lp_next_hop_in(attr) : next_hop(subgroup, attr);
+	struct ipaddr address = next_hop_in_any_family(subgroup, attr);
 
 	return ipaddr_is_zero(&address) ||
 	       lp_address_is_local(address, SUBGRP_INST(subgroup)->vrf_id) ||

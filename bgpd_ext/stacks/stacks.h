@@ -116,10 +116,11 @@ bool lp_next_hop_is_kept(struct update_subgroup *subgroup, const struct bgp_path
 /* For a route whose next hop is left to bgpd, which settles it for each neighbor as it sends. */
 bool lp_next_hop_may_change(struct update_subgroup *subgroup, const struct bgp_path_info *path,
 			    const struct attr *attr);
-/* For a route that no other router has labeled, once its labels are chosen: whether they are ours.
- */
+/* Whether the chosen labels are ours, for a route that no other router has labeled. */
 bool lp_next_hop_is_us(struct update_subgroup *subgroup, const struct bgp_path_info *path,
 		       const struct attr *attr);
+/* The address that a route will have as its next hop, if that is us. */
+struct prefix lp_our_next_hop(struct update_subgroup *subgroup, const struct attr *attr);
 /* The octets that the next hop of a route will have on the wire. */
 size_t lp_next_hop_size(struct update_subgroup *subgroup, struct attr *attr);
 /* For labeled unicast and VPN. */

@@ -166,8 +166,7 @@ static bool over_routes(struct lp_way *way, const struct lp_endpoint *endpoint, 
 	return over_legs(way, endpoint, &legs, best, color);
 }
 
-/* bgpd reads an IPv4-mapped next hop as IPv4, but its route may be in IPv6: RFC 9832 section 7.12.
- */
+/* bgpd reads an IPv4-mapped next hop as IPv4, but its route may be in IPv6 (RFC 9832, 7.12). */
 static bool over_mapped_routes(struct lp_way *way, const struct lp_endpoint *endpoint,
 			       uint32_t color, const struct prefix *prefix)
 {

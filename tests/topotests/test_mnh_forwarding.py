@@ -3,6 +3,7 @@
 
 import os
 from collections import Counter
+from ipaddress import ip_address
 
 import pytest
 
@@ -14,7 +15,7 @@ from kit.waiting import wait_equal, wait_for
 from kit.wire import BLUE, LCU4, LU4, RED, U4, U6, VPN4, VPN6
 
 FLOWS = 2000
-TARGET = bytes.fromhex("0002 fde8 00000009")
+TARGET = wire.target(9)
 unicast = pytest.mark.parametrize("family", [U4, U6], ids=repr)
 
 
@@ -99,6 +100,13 @@ def test_weights(rig, arguments, wanted):
     assert route.legs("effectiveShare") == wanted
 
 
+def test_a_leg_for_which_no_share_is_left_takes_over(rig):
+    route = Route(rig, U4, primary(leg(B[1], share(100)), leg(C[1])))
+    route.expect_split({("b",): 100})
+    with rig.cut(rig.b):
+        route.expect(rig.c, [])
+
+
 def test_a_flow_stays_on_one_leg(rig):
     Route(rig, U4, primary(leg(B[1]), leg(C[1]))).expect_split({("b",): 50, ("c",): 50})
     assert len({frozenset(split(rig, INSIDE[1], flows=20).items()) for _ in range(10)}) == 1
@@ -112,7 +120,7 @@ def test_preferences_and_then_the_backup_take_over(rig, family):
         leg("192.0.2.12", labels(200), preference=20),
         leg("192.0.2.11", labels(100), preference=10)))
     route.expect(rig.b, [100])
-    assert route.legs("state") == ["standby", "standby", "forwarding"]
+    wait_equal(lambda: route.legs("state"), ["standby", "standby", "forwarding"])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         route.expect(rig.c, [300])
 
@@ -126,10 +134,25 @@ def test_preferences_and_then_the_backup_take_over(rig, family):
 def test_with_only_a_backup_the_next_hop_is_the_primary(rig):
     mnh.announce(mnh.peer(rig, family=LU4), LU4, PREFIX[1], B[1], backup(
         leg(C[1], labels(200), action=mnh.POP_AND_FORWARD)), stack=[100])
-    wait_for(lambda: "b 10.0.2.2" in rig.dut.vtysh(f"show ip route {PREFIX[1]}"))
+    rig.dut.expect_backup(PREFIX[1], C[1])
     rig.expect_forwarding(rig.b, INSIDE[1], [], [100])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         rig.expect_forwarding(rig.c, INSIDE[1], [], [200])
+
+
+@pytest.mark.parametrize("first", [B[2], "::"], ids=["global", "link-local only"])
+def test_a_next_hop_with_a_link_local_address_is_the_primary_too(rig, first):
+    """Without a global address it can be no leg, and the attribute is not used."""
+    link_local = "fe80::b"
+    rig.a.host.ip(f"address replace {link_local}/64 dev eth0 nodad")
+    field = ip_address(first).packed + ip_address(link_local).packed
+    mnh.peer(rig, afi=2).announce(U6, wire.nlri(U6, PREFIX[2]), field, more=wire.attribute(
+        0x80, mnh.CODE, bytes([0, len(field)]) + field + backup(leg(C[2]))))
+    if first == B[2]:
+        rig.expect_forwarding(rig.b, INSIDE[2], [], [])
+        assert mnh.shown(rig, U6, PREFIX[2], "state") == ["forwarding", "standby"]
+    else:
+        wait_for(lambda: "dev eth0" in rig.dut.ip(f"route show {PREFIX[2]}", family="inet6"))
 
 
 @pytest.mark.parametrize("action, arguments, wanted", [
@@ -153,11 +176,17 @@ def test_a_lookup(rig, lookup):
     rig.expect_forwarding(rig.b, C[1], route.label() + [777], [778])
 
 
-def test_an_unknown_context_is_unusable(rig):
-    route = Route(rig, VPN4, primary(leg(mnh.context_rd(1, 1)), leg(C[1], preference=1)),
-                  stack=[50])
+@pytest.mark.parametrize("context, line", [
+    (mnh.context_rd(1, 1), "rd vpn export 1:1"), (mnh.context_rt(1, 1), "rt vpn import 1:1")],
+    ids=["rd", "rt"])
+def test_a_context_is_usable_only_while_it_is_configured(rig, context, line):
+    route = Route(rig, VPN4, primary(leg(context), leg(C[1], preference=1)), stack=[50])
     route.expect(rig.c, [50])
     assert "no instance" in route.legs("reason")[0]
+    rig.in_family(U4, line)
+    wait_equal(lambda: rig.a.labels_at(rig.b, B[1], route.label()), [])
+    rig.dut.configure(BGP, f"address-family {U4.command}", f"no {line}")
+    route.expect(rig.c, [50])
 
 
 def test_a_label_as_the_endpoint(rig):

@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """MultiNexthop attributes of our own, route-maps, and flowspec."""
 
+import signal
+
 import pytest
 
 from kit import mnh, wire
 from kit.mnh import backup, labels, leg, primary, share
 from kit.rig import B, BGP, C, CLIENT, DUT, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal, wait_for
-from kit.wire import LU4, U4, U6, VPN4
-
-FLOWSPEC = wire.Family(1, 133, "ipv4 flowspec", "ipv4Flowspec")
+from kit.wire import FLOWSPEC, LU4, U4, U6, VPN4, VPN6
 
 
 def named(rig, name, *legs):
@@ -78,10 +78,24 @@ def test_a_change_to_a_set_is_advertised(rig):
 def test_a_set_on_received_routes_forwards_here(rig):
     named(rig, "ONE", f"push address {C[1]} label 100")
     rig.route_map("IN", "set multi-nexthop ONE")
-    sender, border = rig.peer(CLIENT, "route-map IN in", families=[U4]), mnh.peer(rig, SELF)
+    rig.in_family(U4, "rd vpn export 65000:1", "rt vpn export 65000:8", "export vpn")
+    sender = rig.peer(CLIENT, "route-map IN in", families=[U4])
+    others = mnh.peer(rig, CLIENT), mnh.peer(rig, SELF)
     sender.announce(U4, wire.nlri(U4, PREFIX[1]), B[1])
     rig.expect_forwarding(rig.c, INSIDE[1], [], [100])
-    assert mnh.CODE not in border.expect(U4, PREFIX[1]).attributes
+    for other in others:
+        assert mnh.CODE not in other.expect(U4, PREFIX[1]).attributes
+        assert mnh.CODE not in other.expect(VPN4, PREFIX[1]).attributes
+
+
+def test_default_originate_sends_none(rig):
+    named(rig, "ONE", f"forward address {C[1]}")
+    rig.route_map("DEFAULT", "set multi-nexthop ONE", "set metric 7")
+    rig.in_family(U4, f"network {PREFIX[1]}")
+    route = rig.peer("default-originate route-map DEFAULT", families=[U4]).expect(U4, "0.0.0.0/0")
+    assert route.attributes[4] == (7).to_bytes(4) and mnh.CODE not in route.attributes
+    # Stock FRR never frees the attributes of such a route, which a clean exit would report.
+    rig.restart("bgpd", how=signal.SIGKILL)
 
 
 def test_a_set_from_the_multipaths(rig):
@@ -96,14 +110,14 @@ def test_a_set_from_the_multipaths(rig):
     expect_sent(client, U4, PREFIX[1], primary(leg(B[1])))
 
 
-def protected(rig, clause):
-    rig.in_family(VPN4, "install backup-path", "label alternative extra-domain")
-    rig.route_map("OUT", f"set multi-nexthop {clause}")
+def protected(rig, clause, *more, family=VPN4):
+    prefix = PREFIX[family.afi]
+    rig.in_family(family, "install backup-path", "label alternative extra-domain")
+    rig.route_map("OUT", f"set multi-nexthop {clause}", *more)
     client = mnh.peer(rig, "route-map OUT out", asn=65001)
     for to, label, preference in (B, 100, 200), (C, 200, 100):
-        rig.peer().announce(VPN4, wire.nlri(VPN4, PREFIX[1], [label]), to[1], preference)
-    wait_equal(lambda: len(rig.dut.labels().get(
-        client.expect(VPN4, PREFIX[1]).labels[0], {}).get("legs", [])), 2)
+        rig.peer().announce(family, wire.nlri(family, prefix, [label]), to[family.afi], preference)
+    wait_equal(lambda: len(rig.dut.legs(client.expect(family, prefix).labels[0])), 2)
     return client
 
 
@@ -121,6 +135,22 @@ def test_a_backup_label_and_a_label_descriptor(rig):
                 mnh.descriptor(DUT[1], path["localLabel"], leg(B[1], labels(100), action=mnh.SWAP),
                                leg(C[1], labels(200), action=mnh.SWAP, preference=1)))
     rig.expect_forwarding(rig.b, INSIDE[1], [path["extraDomainLabel"]], [100])
+
+
+@pytest.mark.parametrize("family, more, us", [
+    (VPN6, [], DUT[2]), (VPN4, ["set ip next-hop 10.0.1.1"], "10.0.1.1")], ids=["IPv6", "set"])
+def test_a_backup_label_is_for_the_next_hop_of_its_route(rig, family, more, us):
+    client, prefix = protected(rig, "backup-label", *more, family=family), PREFIX[family.afi]
+    label = rig.paths(family, prefix)[0]["extraDomainLabel"]
+    expect_sent(client, family, prefix, backup(leg(us, labels(label), action=mnh.POP_AND_FORWARD)))
+    assert client.route(family, prefix).next_hop == us
+
+
+def test_a_backup_label_is_withheld_as_an_alternative_label_is(rig):
+    client = protected(rig, "backup-label")
+    wait_for(lambda: mnh.CODE in client.expect(VPN4, PREFIX[1]).attributes)
+    rig.set_families(client.address, "label alternative disable propagate", families=[VPN4])
+    wait_for(lambda: mnh.CODE not in client.expect(VPN4, PREFIX[1]).attributes)
 
 
 def test_a_received_descriptor_is_shown_and_changes_nothing(rig):
@@ -157,8 +187,49 @@ def test_the_legs_of_a_flowspec_route_are_its_redirect_targets(rig):
     peer.announce(FLOWSPEC, everything, b"", more=mnh.attribute(FLOWSPEC, None, primary(
         leg(C[1], preference=2), leg(B[1], preference=1))))
     rig.expect_forwarding(rig.b, INSIDE[1], [], [])
+    detail = "show bgp ipv4 flowspec detail"
+    assert f"preference 1 address {B[1]}: forwarding" in rig.dut.vtysh(detail)
+    assert [each["state"] for each in rig.dut.json(detail)[-1]["multiNexthop"]["legs"]] == [
+        "standby", "forwarding"]
     with rig.cut(rig.b):
         rig.expect_forwarding(rig.c, INSIDE[1], [], [])
     rig.expect_forwarding(rig.b, INSIDE[1], [], [])
     peer.withdraw(FLOWSPEC, everything)
     rig.expect_forwarding(rig.b, INSIDE[1], [], None)
+
+
+def flowspec_updates(client):
+    """The attributes of each that announces something."""
+    return [found for found in map(wire.attributes, client.received(wire.UPDATE))
+            if wire.MP_REACH in found]
+
+
+def test_a_flowspec_route_is_reflected_with_its_legs(rig):
+    sender, client = (mnh.peer(rig, CLIENT, families=[FLOWSPEC]) for _ in "12")
+    value = mnh.value(FLOWSPEC, None, primary(leg("192.0.2.1")))
+    sender.announce(FLOWSPEC, bytes.fromhex("03 01 08 0b"), b"",
+                    more=wire.attribute(0x80, mnh.CODE, value))
+    wait_equal(lambda: [each.get(mnh.CODE) for each in flowspec_updates(client)], [value])
+
+
+@pytest.mark.parametrize("code, arrive", [(mnh.CODE, 2), (200, 0)], ids=["MNH", "unknown"])
+def test_long_flowspec_routes_whose_attributes_leave_them_no_room(rig, code, arrive):
+    """An MNH is left out. Any other attribute keeps them back."""
+    sender = mnh.peer(rig, CLIENT, families=[FLOWSPEC], capabilities=wire.capability(6, b""))
+    client = mnh.peer(rig, CLIENT, families=[FLOWSPEC])
+    five_values = (b"\x31" + bytes(8)) * 4 + b"\xb1" + bytes(8)
+    terms = b"".join(bytes([kind]) + five_values for kind in (3, 4, 5, 6, 10))
+    rules = [bytes([3 + len(terms), 1, 8, network]) + terms for network in (11, 12)]
+    value = mnh.value(FLOWSPEC, None, primary(leg("192.0.2.1")), mnh.tlv(77, bytes(3860)))
+    sender.announce(FLOWSPEC, b"".join(rules), b"",
+                    more=wire.attribute(0x80 if code == mnh.CODE else 0xC0, code, value))
+    wait_for(lambda: rig.log_lines("does not fit" if arrive else "attributes too long"))
+
+    last = bytes.fromhex("03 01 08 0d")
+    sender.announce(FLOWSPEC, last, b"")
+
+    def received():
+        return b"".join(each[wire.MP_REACH] for each in flowspec_updates(client))
+
+    wait_for(lambda: last in received())
+    assert sum(rule in received() for rule in rules) == arrive

@@ -7,7 +7,7 @@ from kit import mnh, wire
 from kit.mnh import backup, leg, primary
 from kit.rig import B, BGP, C, CLIENT, FAR, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal, wait_for
-from kit.wire import LU4, U4, U6
+from kit.wire import LU4, U4, U6, VPN4
 
 ALL = [U4, U6, *wire.FAMILIES]
 TO_C = primary(leg(C[1]))
@@ -81,13 +81,14 @@ def test_it_is_reflected_whole_and_removed_with_next_hop_self(rig, family):
 
 
 @pytest.mark.parametrize("direction", ["in", "out"])
-def test_a_next_hop_from_a_route_map_removes_it(rig, direction):
-    rig.route_map("MOVE", "set ip next-hop 10.0.1.9")
+@pytest.mark.parametrize("family, clause", [(U4, "ip"), (VPN4, "ipv4 vpn")], ids=["IP", "VPN"])
+def test_a_next_hop_from_a_route_map_removes_it(rig, family, clause, direction):
+    rig.route_map("MOVE", f"set {clause} next-hop 10.0.1.9")
     rig.set(BGP, "bgp route-reflector allow-outbound-policy")
     sender = mnh.peer(rig, CLIENT, *["route-map MOVE in"] * (direction == "in"))
     client = mnh.peer(rig, CLIENT, *["route-map MOVE out"] * (direction == "out"))
-    mnh.announce(sender, U4, PREFIX[1], B[1], TO_C)
-    route = client.expect(U4, PREFIX[1])
+    mnh.announce(sender, family, PREFIX[1], B[1], TO_C, stack=[100])
+    route = client.expect(family, PREFIX[1])
     assert route.next_hop == "10.0.1.9" and mnh.CODE not in route.attributes
 
 
@@ -160,6 +161,16 @@ def test_the_limit_on_the_next_hops_of_a_neighbor(rig):
     rig.expect_forwarding(rig.c, INSIDE[1], [], [])
 
 
+def test_a_lower_limit_on_next_hops_holds_for_what_is_sent_again(rig):
+    speaker, tlv = mnh.peer(rig), primary(leg(C[1]), leg("10.0.2.3", preference=1))
+    mnh.announce(speaker, U4, PREFIX[1], B[1], tlv)
+    rig.expect_forwarding(rig.c, INSIDE[1], [], [])
+    rig.dut.configure(BGP, f"neighbor {speaker.address} multi-nexthop maximum-nexthops 1")
+    wait_for(lambda: speaker.received(wire.ROUTE_REFRESH))
+    mnh.announce(speaker, U4, PREFIX[1], B[1], tlv)
+    expect_ignored(rig, speaker, "tooManyNexthops", "maximum-nexthops")
+
+
 def test_equal_attributes_share_one_set(rig):
     first, second = mnh.peer(rig), mnh.peer(rig)
     for third in range(20):
@@ -194,7 +205,7 @@ def test_paths_that_differ_only_in_it_are_two_for_add_path(rig):
                {mnh.value(LU4, FAR[1], tlv) for tlv in tlvs.values()})
 
     # So one can back up the other.
-    wait_for(lambda: "b 10.0.2.2" in rig.dut.vtysh(f"show ip route {PREFIX[1]}"))
+    rig.dut.expect_backup(PREFIX[1], C[1])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         rig.expect_forwarding(rig.c, INSIDE[1], [], [200])
 
