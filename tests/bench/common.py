@@ -44,7 +44,9 @@ def show(router: Node, command: str) -> Any:
         vty.sendall(f"show mpls {command} json\0".encode())
         answer = b""
         while answer[-4:-1] != bytes(3):
-            answer += vty.recv(1 << 16)
+            answer += (more := vty.recv(1 << 16))
+            if not more:
+                raise model.LabError("zebra has gone")
     return json.loads(answer[:-4])
 
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The first octet chooses the family and the session. What is read must be read alike once written.
- */
+/* The first octet chooses the family and the session. What is read must survive a round trip. */
 #include "tests/fuzz/fuzz.h"
 
 #include "codec/nlri.h"

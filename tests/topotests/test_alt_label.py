@@ -6,11 +6,11 @@ from ipaddress import ip_address
 import pytest
 
 from kit import wire
-from kit.rig import B, BGP, C, CLIENT, DUT, INSIDE, OTHER, PREFIX, SELF
+from kit.rig import B, BACKUP, BGP, C, CLIENT, DUT, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal, wait_for
 from kit.wire import LU4, LU6, NHC, U4, VPN4, alt_label, characteristic
 
-BACKUP, EXTRA = "install backup-path", "label alternative extra-domain"
+EXTRA = "label alternative extra-domain"
 SEND = "send-nexthop-characteristics"
 UNKNOWN = characteristic(0x7FFF, "01020304")
 
@@ -135,8 +135,7 @@ def test_a_backup_leg_uses_the_extra_domain_label(rig, family):
     announce(second, family, alt_label(300))
     wait_equal(lambda: backup_labels(rig, family), [[300]])
     prefix = PREFIX[family.afi]
-    wait_for(lambda: len(rig.dut.labels().get(client.expect(family, prefix).labels[0],
-                                              {"legs": []})["legs"]) == 2)
+    wait_for(lambda: len(rig.dut.legs(client.expect(family, prefix).labels[0])) == 2)
     label = rig.expect_local_label(client, family, prefix, rig.b, [100])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         rig.expect_forwarding(rig.c, INSIDE[1], [label], [300])
@@ -211,7 +210,7 @@ def test_our_own_attribute_and_what_its_label_does(rig, family, afi):
                     extraDomainLabelState="installed")
     assert rig.dut.json("show mpls table")[str(extra)]["nexthops"][0]["extraDomain"]
 
-    wait_equal(lambda: len(rig.dut.labels()[route.labels[0]]["legs"]), 2)
+    wait_equal(lambda: len(rig.dut.legs(route.labels[0])), 2)
     rig.expect_forwarding(rig.b, INSIDE[1], [extra], [100])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         rig.expect_forwarding(rig.c, INSIDE[1], route.labels, [300])
@@ -271,7 +270,7 @@ def test_both_labels_are_shared_by_context(rig, family):
                     wire.nhc(family, C[1], alt_label(300)))
     wait_equal(lambda: sorted(len(entry["legs"]) for entry in rig.dut.labels().values()), [1, 2])
     wait_equal(lambda: len({client.expect(family, each).labels[0] for each in prefixes}), 1)
-    assert rig.dut.labels_in_use() == 2
+    wait_equal(rig.dut.labels_in_use, 2)
 
 
 def test_labels_settle_against_a_neighbor_that_answers_each_with_a_new_one(rig):
@@ -284,8 +283,8 @@ def test_labels_settle_against_a_neighbor_that_answers_each_with_a_new_one(rig):
     for answer in range(200, 210):
         announce(border, VPN4, label=answer, preference=50)
         wait_equal(lambda: backup_labels(rig, VPN4), [[answer]])
-        wait_for(lambda: any(leg["labels"] == [answer] for leg in rig.dut.labels().get(
-            border.labels(VPN4, PREFIX[1])[0], {"legs": []})["legs"]))
+        wait_for(lambda: any(leg["labels"] == [answer]
+                             for leg in rig.dut.legs(border.labels(VPN4, PREFIX[1])[0])))
         seen.append(border.labels(VPN4, PREFIX[1]))
     assert seen[3] != seen[2] and seen[3:] == [seen[3]] * 8
 

@@ -4,12 +4,11 @@
 import pytest
 
 from kit import wire
-from kit.rig import B, BGP, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, SELF
+from kit.rig import B, BACKUP, BGP, C, CLIENT, FAR, FAR_HOST, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal, wait_for
 from kit.wire import CT4, LCU4, LU4, RED, U4, U6, VPN4, VPN6
 
-BACKUP = "install backup-path"
-TARGET = bytes.fromhex("0002 fde8 00000009")
+TARGET = wire.target(9)
 
 
 def roles(rig, label):
@@ -49,7 +48,9 @@ def test_on_link_loss_with_bgpd_stopped_and_back(rig, family):
     route = Protected(rig, family)
     route.expect(rig.b, [100])
     label = route.label()
-    assert roles(rig, label) == [(100, "primary", True), (200, "backup", False)]
+    wait_equal(lambda: roles(rig, label), [(100, "primary", True), (200, "backup", False)])
+    if family.makes_ip_routes:
+        rig.dut.expect_backup(route.prefix, C[family.afi])
 
     with rig.dut.frozen("bgpd"):
         with rig.cut(rig.b):
@@ -69,8 +70,7 @@ def test_an_imported_route(rig, family, unicast):
     prefix = "::ffff:" * (family.afi == 2)
     route = Protected(rig, family, f"{prefix}192.0.2.1", f"{prefix}192.0.2.2")
     rig.expect_forwarding(rig.b, route.inside, [], [901, 100])
-    wait_for(lambda: "b 10.0.2.2" in rig.dut.vtysh(
-        f"show {'ip' if family.afi == 1 else 'ipv6'} route {route.prefix}"))
+    rig.dut.expect_backup(route.prefix, C[1])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         rig.expect_forwarding(rig.c, route.inside, [], [902, 200])
 
@@ -94,7 +94,7 @@ def test_a_service_has_the_backup_of_its_transport_route(rig, family):
     second.announce(family, wire.nlri(family, FAR_HOST[1], [200], color=7 if family.is_ct else RED),
                     C[1])
     first.announce(U4, wire.nlri(U4, PREFIX[1]), FAR[1], communities=wire.color_community(RED))
-    wait_for(lambda: "b 10.0.2.2" in rig.dut.vtysh(f"show ip route {PREFIX[1]}"))
+    rig.dut.expect_backup(PREFIX[1], C[1])
     rig.expect_forwarding(rig.b, INSIDE[1], [], [100])
     with rig.dut.frozen("bgpd"), rig.cut(rig.b):
         rig.expect_forwarding(rig.c, INSIDE[1], [], [200])
@@ -105,7 +105,7 @@ def retained_label_fails_over(rig, route, fail, wanted):
     label = route.label()
     fail()
     route.expect(rig.c, wanted, label)
-    states = [leg["state"] for leg in rig.dut.labels()[label]["legs"]]
+    states = [leg["state"] for leg in rig.dut.legs(label)]
     assert states == ["next-hop-down", "up"]
 
 
@@ -141,7 +141,7 @@ def test_when_the_next_hop_is_unreachable(rig):
     wait_for(lambda: route.label() != label)
     rig.dut.configure(f"no {tunnel}")
     route.expect(rig.c, [902, 200], label)
-    assert rig.dut.labels()[label]["legs"][0]["state"] == "next-hop-down"
+    assert rig.dut.legs(label)[0]["state"] == "next-hop-down"
 
 
 def test_the_primary_returns_with_its_next_hop(rig):
@@ -193,12 +193,13 @@ def test_the_command_takes_effect_at_once(rig, family):
 
 
 def test_a_replaced_label_forwards_for_a_while(rig):
-    rig.set(BGP, "bgp label-retention 2")
+    rig.set(BGP, "bgp label-retention 8")
     route = Protected(rig, VPN4)
+    route.expect(rig.b, [100])
     label = route.label()
     route.announce(route.first, [101], B[1], 200)
-    wait_for(lambda: route.label() != label)
-    assert rig.a.labels_at(rig.b, INSIDE[1], [label]) == [100]
+    assert rig.expect_local_label(route.client, VPN4, PREFIX[1], rig.b, [101]) != label
+    rig.expect_forwarding(rig.b, INSIDE[1], [label], [100])
     rig.expect_drop("unknownLabel", INSIDE[1], [label])
 
 

@@ -146,7 +146,7 @@ class Churn:
                        sum(key[1] == family for key in self.model.routes))
             for number in NUMBERS:
                 self.check_route(family, number)
-        wait_equal(lambda: self.rig.dut.json("show mpls dataplane verify")["differences"], [])
+        self.rig.dut.expect_verified()
 
     def undo(self):
         for name in list(self.model.down):
@@ -178,7 +178,7 @@ def test_churn(rig):
 
 
 def test_verify_finds_what_is_changed_behind_zebras_back(rig):
-    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    rig.lsp(100, B[1], 200)
     rig.set(f"ip route 11.0.0.0/24 {B[1]} label 300")
     clean = {"labels": 1, "routes": 1, "entries": 2, "differenceCount": 0, "differences": []}
     wait_equal(lambda: rig.dut.json("show mpls dataplane verify"), clean)

@@ -12,7 +12,7 @@ from kit.wire import BLUE, CT4, GREEN, LCU4, LCU6, LU4, LU6, RED, U4, colored
 
 def sr_policy(rig, top, *more):
     """A red one to FAR, whose first segment is a static LSP that swaps to top."""
-    rig.configure(f"mpls lsp 16001 {B[1]} {top}", undo=["no mpls lsp 16001"])
+    rig.lsp(16001, B[1], top)
     return rig.sr_policy(RED, FAR[1], 16001, 16002, more=more)
 
 
@@ -177,7 +177,7 @@ def test_the_order_of_label_choice(rig, transport):
     expect("prefix-sid", 20005)
     sender.announce_colored(transport, prefix, RED, [100], B[1], more=wire.label_index(1001))
     assert expect("dynamic") not in (20005, 21001)
-    assert list(rig.dut.labels()) == client.labels(transport, prefix)
+    wait_equal(lambda: list(rig.dut.labels()), client.labels(transport, prefix))
 
 
 def test_a_prefix_sid_that_is_taken_gives_way_to_a_dynamic_label(rig):
@@ -198,7 +198,7 @@ def test_a_prefix_sid_gives_way_to_another_owner_of_its_label(rig, owner, first)
 
     def take():
         if owner == "static":
-            rig.configure(f"mpls lsp 20005 {C[1]} 555", undo=["no mpls lsp 20005"])
+            rig.lsp(20005, C[1], 555)
         else:
             sender.announce(LU4, wire.nlri(LU4, OTHER[1], [555]), C[1], more=wire.label_index(5))
         rig.expect_forwarding(rig.c, INSIDE[1], [20005], [555])

@@ -10,7 +10,7 @@ from kit.wire import BLUE, CT4, CT6, LCU4, LCU6, LU4, RED, U4, U6, VPN4, VPN6, c
 
 ALL = [U4, U6, VPN4, VPN6, *wire.TRANSPORT]
 TOO_DEEP = "its stack would be deeper than the imposition limit"
-ROUTE_TARGET = bytes.fromhex("0002 fde8 00000009")
+ROUTE_TARGET = wire.target(9)
 
 
 class Service:
@@ -84,7 +84,7 @@ def test_packets_follow_a_transport_route_ahead_of_their_own_routes(rig, service
 
     wait_equal(lambda: rig.dut.json("show mpls dataplane")["detours"], 0)
     service.expect(rig.b, [1003, 1004, 1005])
-    assert rig.dut.json("show mpls dataplane verify")["differences"] == []
+    rig.dut.expect_verified()
 
 
 def test_a_configured_fallback_takes_the_place_of_best_effort(rig, service):

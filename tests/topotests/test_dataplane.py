@@ -7,23 +7,18 @@ import socket
 import pytest
 
 from kit.packets import checksum, udp
-from kit.rig import B, C, INSIDE, PREFIX
+from kit.rig import B, C, INSIDE, PREFIX, ROUTE
 from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.netns import open_socket
 
-ROUTE = {1: "ip route", 2: "ipv6 route"}
 TTL_AT = {1: 8, 2: 7}
 
 both_versions = pytest.mark.parametrize("afi", [1, 2], ids=["ipv4", "ipv6"])
 
 
-def lsp(rig, label, next_hop, out):
-    rig.configure(f"mpls lsp {label} {next_hop} {out}", undo=[f"no mpls lsp {label} {next_hop}"])
-
-
 @both_versions
 def test_swap(rig, afi):
-    lsp(rig, 100, B[afi], 200)
+    rig.lsp(100, B[afi], 200)
     frame = wait_for(lambda: rig.a.trace(rig.b, INSIDE[afi], [100, 999]))
     assert [(entry.label, entry.ttl) for entry in frame.stack] == [(200, 63), (999, 64)]
     assert frame.destination.hex(":") == rig.b.host.link("eth0")["address"]
@@ -31,7 +26,7 @@ def test_swap(rig, afi):
 
 @both_versions
 def test_penultimate_hop_pop(rig, afi):
-    lsp(rig, 100, B[1], "implicit-null")
+    rig.lsp(100, B[1], "implicit-null")
     frame = wait_for(lambda: rig.a.trace(rig.b, INSIDE[afi], [100]))
     assert frame.ethertype == {1: 0x0800, 2: 0x86DD}[afi]
     assert frame.payload[TTL_AT[afi]] == 63
@@ -42,14 +37,14 @@ def test_penultimate_hop_pop(rig, afi):
 @both_versions
 def test_explicit_null_is_sent_and_understood(rig, afi):
     null = {1: 0, 2: 2}[afi]
-    lsp(rig, 100, B[afi], "explicit-null")
+    rig.lsp(100, B[afi], "explicit-null")
     rig.expect_forwarding(rig.b, INSIDE[afi], [100], [null])
     rig.expect_forwarding(rig.c, C[afi], [null], [])
 
 
 @both_versions
 def test_pop_and_ip_lookup(rig, afi):
-    lsp(rig, 100, "10.255.0.1", "implicit-null")
+    rig.lsp(100, "10.255.0.1", "implicit-null")
     frame = wait_for(lambda: rig.a.trace(rig.c, C[afi], [100]))
     assert (frame.labels, frame.payload[TTL_AT[afi]]) == ([], 63)
 
@@ -68,7 +63,7 @@ def test_imposition_on_transit_and_local_traffic(rig, afi):
     family = {1: socket.AF_INET, 2: socket.AF_INET6}[afi]
     with open_socket(rig.dut.pid, family, socket.SOCK_DGRAM) as local:
         local.sendto(b"from the router", (INSIDE[afi], 9))
-    assert rig.b.capture.find(b"from the router", 10).labels == labels
+    assert rig.b.capture.find(b"from the router", PATIENCE).labels == labels
 
 
 def test_a_route_gains_changes_and_loses_its_labels(rig):
@@ -95,8 +90,8 @@ def test_routes_with_equal_legs_share_an_imposition(rig):
 
 
 def test_ecmp_follows_its_links(rig):
-    lsp(rig, 100, B[1], 200)
-    lsp(rig, 100, C[1], 201)
+    rig.lsp(100, B[1], 200)
+    rig.lsp(100, C[1], 201)
     rig.set(f"ip route {PREFIX[1]} {B[1]} label 300")
     rig.set(f"ip route {PREFIX[1]} {C[1]}")
 
@@ -114,8 +109,8 @@ def test_ecmp_follows_its_links(rig):
 
 
 def test_ecmp_avoids_a_neighbor_that_does_not_answer(rig):
-    lsp(rig, 100, B[1], 200)
-    lsp(rig, 100, "10.0.2.99", 201)
+    rig.lsp(100, B[1], 200)
+    rig.lsp(100, "10.0.2.99", 201)
     wait_equal(lambda: sorted(leg["state"] for leg in rig.dut.labels()[100]["legs"])
                if 100 in rig.dut.labels() else None, ["unresolved", "up"])
     assert rig.a.spread([rig.b, rig.c], INSIDE[1], [100]) == [{(200,)}, set()]
@@ -124,7 +119,7 @@ def test_ecmp_avoids_a_neighbor_that_does_not_answer(rig):
 @both_versions
 def test_a_neighbor_is_resolved_and_followed(rig, afi):
     neighbor, length = {1: ("10.0.1.77", 24), 2: ("2001:db8:b::77", 64)}[afi]
-    lsp(rig, 100, neighbor, 200)
+    rig.lsp(100, neighbor, 200)
     rig.expect_drop("neighborUnresolved", INSIDE[afi], [100])
 
     rig.b.host.ip(f"address add {neighbor}/{length} dev eth0")
@@ -143,7 +138,7 @@ def test_a_neighbor_is_resolved_and_followed(rig, afi):
 
 
 def test_a_stale_neighbor_is_probed(rig):
-    lsp(rig, 100, B[1], 200)
+    rig.lsp(100, B[1], 200)
     rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
     rig.dut.ip(f"neigh replace {B[1]} dev eth1 lladdr 02:00:00:00:00:77 nud stale")
     wait_for(lambda: "STALE" not in rig.dut.ip(f"neigh show {B[1]} dev eth1"))
@@ -151,7 +146,7 @@ def test_a_stale_neighbor_is_probed(rig):
 
 
 def test_our_own_mac_address_may_change(rig):
-    lsp(rig, 100, B[1], 200)
+    rig.lsp(100, B[1], 200)
     rig.dut.ip("link set eth0 address 02:00:00:00:00:42")
     rig.expect_drop("notForUs", INSIDE[1], [100])
     rig.a.router_mac = bytes.fromhex("020000000042")
@@ -159,7 +154,7 @@ def test_our_own_mac_address_may_change(rig):
 
 
 def test_an_lsp_waits_for_its_next_hop(rig):
-    lsp(rig, 100, "10.9.0.2", 200)
+    rig.lsp(100, "10.9.0.2", 200)
     rig.b.host.ip("address add 10.9.0.2/24 dev eth0")
     assert not rig.dut.lsp_installed(100)
     rig.set("interface eth1", "ip address 10.9.0.1/24")
@@ -167,7 +162,7 @@ def test_an_lsp_waits_for_its_next_hop(rig):
 
 
 def test_counters(rig):
-    lsp(rig, 100, B[1], 200)
+    rig.lsp(100, B[1], 200)
     rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
     rig.dut.vtysh("clear mpls dataplane counters")
 
@@ -214,12 +209,12 @@ def test_the_ingress_fragments_what_may_be_fragmented(rig):
     rig.set(f"ip route {PREFIX[1]} {B[1]} label 300/301")
     rig.expect_forwarding(rig.b, INSIDE[1], [], [300, 301])
     rig.a.send(udp(INSIDE[1], bytes(1464) + b"the tail", flags=0))
-    assert rig.b.capture.find(b"the tail", 10).labels == [300, 301]
+    assert rig.b.capture.find(b"the tail", PATIENCE).labels == [300, 301]
 
 
 @both_versions
 def test_a_transit_router_sends_its_report_along_the_lsp(rig, afi, narrow_link):
-    lsp(rig, 100, B[1], 200)
+    rig.lsp(100, B[1], 200)
     narrow_link()
     frame = wait_for(lambda: (f := rig.a.trace(rig.b, INSIDE[afi], [100, 999], size=1400))
                      and too_big(f, afi) and f)
@@ -236,7 +231,7 @@ def test_a_transit_router_sends_its_report_along_the_lsp(rig, afi, narrow_link):
 @both_versions
 def test_an_expired_ttl_is_reported_with_the_stack(rig, afi):
     """RFC 4884 section 4 and RFC 4950 section 7."""
-    lsp(rig, 100, B[1], 200)
+    rig.lsp(100, B[1], 200)
     rig.expect_forwarding(rig.b, INSIDE[afi], [100], [200])
     packet = udp(INSIDE[afi], b"expired")
     rig.a.send(packet, [100, 999], ttl=1)
@@ -271,7 +266,7 @@ def test_show_agrees_with_the_data_plane_after_a_race(rig):
 
 
 def test_no_mpls_enable_detaches(rig):
-    lsp(rig, 100, B[1], 200)
+    rig.lsp(100, B[1], 200)
     rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
     rig.configure("interface eth0", "no mpls enable", undo=["interface eth0", "mpls enable"])
     wait_for(lambda: "xdp" not in rig.dut.link("eth0"))

@@ -7,11 +7,9 @@ import sys
 import pytest
 
 from kit import wire
-from kit.rig import ASN, B, BGP, CLIENT, DUT, INSIDE, OTHER, PREFIX
+from kit.rig import ASN, B, BGP, CLIENT, DUT, INSIDE, LEGACY, OTHER, PREFIX
 from kit.speaker import Speaker
-from kit.waiting import wait_equal, wait_for
-
-LEGACY = "multiple-labels legacy"
+from kit.waiting import PATIENCE, wait_equal, wait_for
 
 
 def slashed(labels):
@@ -172,7 +170,7 @@ def test_labeled_routes_go_both_ways(rig, tmp_path, implementation, settings, st
     other = implementation(rig.a.host, tmp_path, neighbor.address)
 
     with rig.a.host.background(*other.command):
-        wait_for(lambda: rig.about(neighbor)["bgpState"] == "Established", 120)
+        wait_for(lambda: rig.about(neighbor)["bgpState"] == "Established", 2 * PATIENCE)
         for family in wire.UNCOLORED:
             theirs, ours = PREFIX[family.afi], OTHER[family.afi]
             for labels in stacks:
@@ -216,7 +214,7 @@ def test_alt_labels_across_a_reflector_without_the_module(rig, changes_next_hop)
         wait_for(origin.open)
         origin.announce(wire.LU4, wire.nlri(wire.LU4, PREFIX[1], [100]), B[1],
                         more=wire.nhc(wire.LU4, B[1], wire.alt_label(300)))
-        [path] = wait_for(lambda: rig.paths(wire.LU4, PREFIX[1]), 120)
+        [path] = wait_for(lambda: rig.paths(wire.LU4, PREFIX[1]), 2 * PATIENCE)
         origin.close()
     assert path.get("nexthopCharacteristics", {}).get("altLabels") == (
         None if changes_next_hop else [{"type": 1, "label": 300}])

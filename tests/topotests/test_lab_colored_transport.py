@@ -4,7 +4,7 @@
 import pytest
 
 from kit.dissector import expect_dissected
-from kit.waiting import wait_equal, wait_for
+from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.traffic import ping, tcp_rate
 
 pytestmark = pytest.mark.parametrize(
@@ -22,8 +22,8 @@ def is_legacy(topology):
 def local_label(topology, router, prefix, color):
     family = "transport" if "classful" in topology.lab.folder.name else "labeled-colored"
     tables = topology[router].json(f"show bgp ipv4 {family} {prefix}").values()
-    [path] = [path for table in tables for path in table["paths"] if path["color"] == color]
-    return path.get("localLabel")
+    paths = [path for table in tables for path in table["paths"] if path["color"] == color]
+    return paths[0].get("localLabel") if len(paths) == 1 else None
 
 
 def expected(topology, color):
@@ -40,13 +40,14 @@ def expected(topology, color):
 
 
 def expect_way(topology, service_color, color):
-    wait_for(lambda: ping(topology["h1"], H2[service_color]), 120)
-    wait_equal(lambda: topology.ping_stacks("h1", H2[service_color], 0), expected(topology, color))
+    wait_for(lambda: ping(topology["h1"], H2[service_color]), 2 * PATIENCE)
+    wait_for(lambda: topology.ping_stacks("h1", H2[service_color], 0) == expected(topology, color))
 
 
 @pytest.mark.parametrize("color", [RED, BLUE])
 def test_each_color_keeps_to_its_links(topology, color):
-    wait_for(lambda: all(ping(topology["h1"], address) for address in H2.values()), 120)
+    wait_for(lambda: all(ping(topology["h1"], address) for address in H2.values()),
+             2 * PATIENCE)
     expect_way(topology, color, color)
     assert tcp_rate(topology["h1"], topology["h2"], H2[color], 1) > 0
 

@@ -7,6 +7,7 @@ import os
 import pytest
 
 from kit.dissector import expect_dissected
+from kit.labs import cut
 from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.traffic import ping
 
@@ -15,7 +16,7 @@ pytestmark = pytest.mark.parametrize("topology", ["fast-reroute", WITHOUT, "mult
                                      indirect=True)
 
 H2, NETWORK = "203.0.113.10", "203.0.113.0/24"
-BETWEEN_BORDERS = 3
+BETWEEN_BORDERS, OUT = 3, "to-pe3"
 
 
 def best(router):
@@ -36,8 +37,7 @@ def settle(topology):
     """Until each border router's backup leg has the other's present label, and packets flow."""
 
     def settled(name, other):
-        path, labels = best(topology[name]), topology[name].labels()
-        legs = labels.get(path.get("localLabel"), {}).get("legs", [])
+        legs = topology[name].legs(best(topology[name]).get("localLabel"))
         return [(leg["labels"], leg["state"]) for leg in legs] == [
             ([3000], "up"), ([backup_label(topology, other)], "up")]
 
@@ -46,24 +46,19 @@ def settle(topology):
         2 * PATIENCE)
 
 
-@contextlib.contextmanager
-def cut(topology, *borders):
-    for name in borders:
-        topology[name].ip("link set to-pe3 down")
-    try:
-        yield
-    finally:
-        for name in borders:
-            topology[name].ip("link set to-pe3 up")
-
-
 def test_the_updates_stop(topology):
-    """A network takes two steps with the extension, and a few more until its label is its own."""
+    """
+    A network takes two steps with the extension, and a few more until its label is its own.
+    The count runs from the start of the lab, so this test comes first.
+    """
+
+    def neighbor():
+        return topology["br1"].json("show bgp neighbors 10.0.12.2")["10.0.12.2"]
+
     settle(topology)
-    br1 = topology["br1"]
-    for _ in range(20):
-        assert ping(topology["h1"], H2)
-    statistics = br1.json("show bgp neighbors 10.0.12.2")["10.0.12.2"]["messageStats"]
+    settled = neighbor()["bgpTimerUpMsec"]
+    wait_for(lambda: neighbor()["bgpTimerUpMsec"] >= settled + 2000)
+    statistics = neighbor()["messageStats"]
     networks, end_of_rib = 2, 1
     steps = 2 if has_alt_labels(topology) else 4
     assert statistics["updatesSent"] <= networks * steps + end_of_rib
@@ -74,14 +69,15 @@ def test_the_updates_stop(topology):
 
 def test_one_cut_moves_traffic_through_the_other_border(topology):
     settle(topology)
-    first, second = best(topology["br1"])["localLabel"], backup_label(topology, "br2")
-    with topology["br1"].frozen("bgpd"), topology["pe3"].frozen("bgpd"), cut(topology, "br1"):
+    br1 = topology["br1"]
+    first, second = best(br1)["localLabel"], backup_label(topology, "br2")
+    with br1.frozen("bgpd"), topology["pe3"].frozen("bgpd"), cut(br1, OUT):
         wait_equal(lambda: topology.ping_stacks("h1", H2, 0),
                    [[], [first], None, [second], None, [3000], []])
     settle(topology)
 
-    with cut(topology, "br1"):
-        wait_for(lambda: best(topology["br1"]).get("peer", {}).get("peerId") == "10.0.12.2")
+    with cut(br1, OUT):
+        wait_for(lambda: best(br1).get("peer", {}).get("peerId") == "10.0.12.2")
         wait_for(lambda: ping(topology["h1"], H2))
 
 
@@ -96,7 +92,8 @@ def test_two_cuts_drop_packets_or_loop_them(topology):
             # Not the ICMP answer to its end, which quotes it and loops too.
             return sum(marker in frame.payload[:60] for frame in capture.frames(0))
 
-    with borders[0].frozen("bgpd"), borders[1].frozen("bgpd"), cut(topology, "br1", "br2"):
+    with borders[0].frozen("bgpd"), borders[1].frozen("bgpd"), cut(borders[0], OUT), \
+            cut(borders[1], OUT):
         reason = "linkDown" if has_alt_labels(topology) else "ttlExpired"
         before = sum(each.drops(reason) for each in borders)
         wait_equal(crossings, 1 if has_alt_labels(topology) else 31)
@@ -106,17 +103,17 @@ def test_two_cuts_drop_packets_or_loop_them(topology):
 def test_a_bfd_failure(topology):
     """The link stays up, and bgpd would need its hold timer."""
     br1, pe3 = topology["br1"], topology["pe3"]
-    settle(topology)
     wait_for(lambda: [peer["status"] for peer in br1.json("show bfd peers")] == ["up"])
+    settle(topology)
     label = best(br1)["localLabel"]
 
     def primary_is_out():
-        return br1.labels()[label]["legs"][0]["state"] == "next-hop-down"
+        return br1.legs(label)[0]["state"] == "next-hop-down"
 
     with topology["pe4"].frozen("bgpd"), topology["br2"].frozen("bgpd"), pe3.frozen("bgpd"):
         with pe3.frozen("bfdd"):
             wait_for(primary_is_out if has_alt_labels(topology) else
-                     lambda: len(br1.labels()[label]["legs"]) == 1)
+                     lambda: len(br1.legs(label)) == 1)
             wait_equal(lambda: topology.ping_stacks("h1", H2, 0)[4:], [None, [3000], []])
 
 

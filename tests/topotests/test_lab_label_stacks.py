@@ -3,7 +3,7 @@
 
 import pytest
 
-from kit.waiting import wait_equal, wait_for
+from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.traffic import ping, tcp_rate
 
 LAB = "label-stacks"
@@ -19,7 +19,7 @@ def local_label(router, prefix):
 
 @both_versions
 def test_the_labels_on_each_link(topology, address):
-    wait_for(lambda: ping(topology["h1"], address), 120)
+    wait_for(lambda: ping(topology["h1"], address), 2 * PATIENCE)
     there = local_label(topology["r3"], H2[address])
     wait_equal(lambda: topology.ping_stacks("h1", address, 0),
                [[], [16003, there], [there], [4000, 5000], [5000], []])
@@ -35,12 +35,12 @@ def test_the_labels_on_each_link(topology, address):
 def test_tcp_finds_the_path_mtu(topology, address):
     """r3 pushes a label more than it pops, toward a link that is made narrow."""
     h1, r3 = topology["h1"], topology["r3"]
-    wait_for(lambda: ping(h1, address), 120)
+    wait_for(lambda: ping(h1, address), 2 * PATIENCE)
     r3.ip("link set eth1 mtu 1400")
     try:
         before = r3.drops("tooBig")
-        assert tcp_rate(h1, topology["h2"], address, 1) > 0
-        assert "mtu 1392" in h1.ip(f"route get {address}")
+        wait_for(lambda: tcp_rate(h1, topology["h2"], address, 1) > 0
+                 and "mtu 1392" in h1.ip(f"route get {address}"))
         assert r3.drops("tooBig") > before
     finally:
         r3.ip("link set eth1 mtu 1500")
@@ -48,7 +48,7 @@ def test_tcp_finds_the_path_mtu(topology, address):
 
 def test_the_labels_follow_is_is(topology):
     address = "203.0.113.10"
-    wait_for(lambda: ping(topology["h1"], address), 120)
+    wait_for(lambda: ping(topology["h1"], address), 2 * PATIENCE)
     topology["r3"].configure("router isis core",
                              "segment-routing prefix 192.0.2.3/32 index 33 explicit-null")
     there = local_label(topology["r3"], H2[address])

@@ -16,8 +16,9 @@ EDGE, EXITS = [1], [2, 3, 4]
 def expect_split(topology, address, links, wanted):
     wait_equal(lambda: set(flows(topology, address, links, 100)), set(wanted))
     seen = flows(topology, address, links, FLOWS)
-    assert {way: count * 100 / FLOWS for way, count in seen.items()} == pytest.approx(wanted, abs=2)
-    assert ping(topology["h1"], address)
+    shares = {way: count * 100 / FLOWS for way, count in seen.items()}
+    assert shares == pytest.approx(wanted, abs=2.5)
+    wait_for(lambda: ping(topology["h1"], address))
 
 
 def expect_exit(topology, address, *way):

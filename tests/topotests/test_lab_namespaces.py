@@ -18,7 +18,7 @@ def context(topology, router, name):
 def expect_stacks(topology, address, links, wanted):
     """Of one ping on those links, in the direction of each."""
     wait_equal(lambda: topology.ping_stacks("h1", address, 0)[links.start:links.stop], wanted)
-    assert ping(topology["h1"], address)
+    wait_for(lambda: ping(topology["h1"], address))
 
 
 @in_lab("anycast-service")

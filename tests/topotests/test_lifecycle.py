@@ -29,7 +29,7 @@ def test_a_foreign_program_is_left_alone(rig, tmp_path):
     foreign = rig.dut.link("eth1")["xdp"]["prog"]["id"]
 
     rig.dut.configure("interface eth1", "mpls enable")
-    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    rig.lsp(100, B[1], 200)
     wait_for(lambda: rig.log_lines("label 100 is not installed", "zebra"))
     port = rig.dut.json("show mpls dataplane")["interfaces"]["eth1"]
     assert not port["attached"] and "ip link set eth1 xdpgeneric off" in port["error"]
@@ -81,7 +81,7 @@ def test_without_the_right_to_load_programs(rig, fresh_daemons_afterwards):
         wait_for(lambda: rig.dut.attempt("vtysh", "-d", "zebra", "-c", "show version")[0] == 0)
         plane = rig.dut.json("show mpls dataplane")
         rig.dut.configure(f"mpls lsp 100 {B[1]} 200")
-        wait_for(lambda: "label 100 is not installed" in rig.dut.log("zebra"))
+        wait_for(lambda: rig.log_lines("label 100 is not installed", "zebra"))
         wait_equal(lambda: rig.dut.lsp_installed(100), False)
     rig.dut.start("zebra")
     assert not plane["running"] and "CAP_SYS_ADMIN" in plane["error"]
@@ -103,10 +103,10 @@ def test_a_full_table_refuses_and_bgpd_says_so(rig, fresh_daemons_afterwards):
 
 
 def test_native_mode(rig, fresh_daemons_afterwards):
-    """A veth takes natively redirected frames only with GRO on, and TSO off on its peer."""
+    """A veth takes natively redirected frames only with GRO on."""
     rig.b.host.run("ethtool", "-K", "eth0", "gro", "on")
     rig.restart("zebra", "-M labelplane:xdp-mode=native")
-    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    rig.lsp(100, B[1], 200)
     rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
     assert rig.dut.link("eth0")["xdp"]["mode"] == 1
 

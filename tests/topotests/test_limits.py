@@ -65,7 +65,7 @@ def test_a_large_table_forwards_and_counts(rig):
         rig.expect_forwarding(rig.b, INSIDE[1], [context, label], [label])
         assert packets(label) > 0
     assert packets(labels[1]) == packets(labels[-2]) == 0
-    assert rig.dut.json("show mpls dataplane verify")["differences"] == []
+    rig.dut.expect_verified()
 
 
 def test_a_full_table_does_not_flood_the_log(rig, fresh_daemons_afterwards):
@@ -77,4 +77,5 @@ def test_a_full_table_does_not_flood_the_log(rig, fresh_daemons_afterwards):
     wait_equal(lambda: sorted(each.get("installed", False)
                               for each in rig.dut.json("show mpls table").values()),
                [False] * 249 + [True])
-    assert 0 < rig.dut.log("zebra").lower().count("install") < 50
+    assert rig.log_lines("is not installed", "zebra")
+    assert len(rig.log_lines("nstall", "zebra")) < 50

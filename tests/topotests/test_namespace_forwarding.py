@@ -22,7 +22,7 @@ def peer(rig):
 def test_one_value_has_a_meaning_in_each(rig):
     red = rig.namespace("RED", f"private-label 1000 swap address {B[1]} label 100")
     blue = rig.namespace("BLUE", f"private-label 1000 swap address {C[1]} label 200")
-    rig.configure(f"mpls lsp 1000 {B[1]} 300", undo=["no mpls lsp 1000"])
+    rig.lsp(1000, B[1], 300)
     rig.expect_forwarding(rig.b, TO, [red, 1000], [100])
     rig.expect_forwarding(rig.c, TO, [blue, 1000], [200])
     rig.expect_forwarding(rig.b, TO, [1000], [300])
@@ -48,7 +48,7 @@ def test_one_value_has_a_meaning_in_each(rig):
 def test_each_configured_action(rig, action, under, wanted):
     rig.tunnel(FAR_HOST[1], 100, B[1], 900)
     rig.set(f"ip route {PREFIX[1]} {B[1]}")
-    rig.configure(f"mpls lsp 2000 {B[1]} 23", undo=["no mpls lsp 2000"])
+    rig.lsp(2000, B[1], 23)
     context = rig.namespace("RED", f"private-label 1000 {action}",
                             f"private-label 2000 swap address {B[1]} label 21")
     rig.namespace("BLUE", f"private-label 2000 swap address {B[1]} label 22")

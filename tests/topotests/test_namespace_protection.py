@@ -33,7 +33,7 @@ def expect_refused(rig, stack, reason="unknownLabel", name="FROM-AS2"):
 
 
 def test_a_namespace_has_exactly_the_labels_that_are_advertised(rig, family):
-    rig.configure(f"mpls lsp 5000 {B[1]} 200", undo=["no mpls lsp 5000"])
+    rig.lsp(5000, B[1], 200)
     inside, neighbor = outside(rig)
     inside.announce(family, wire.nlri(family, PREFIX[family.afi], [100]), B[family.afi])
     label = rig.expect_local_label(neighbor, family, PREFIX[family.afi], rig.b, [100])
@@ -184,7 +184,7 @@ def test_a_reflector_mirrors_labels_and_counts_their_routes(rig):
 @pytest.fixture
 def bait(rig):
     """Whatever reaches the global table, by label 5000 or by IP, comes out at b."""
-    rig.configure(f"mpls lsp 5000 {B[1]} 200", undo=["no mpls lsp 5000"])
+    rig.lsp(5000, B[1], 200)
     rig.set(f"ip route {PREFIX[1]} {B[1]}")
     rig.expect_forwarding(rig.b, TO, [5000], [200])
     rig.expect_forwarding(rig.b, TO, [0], [])

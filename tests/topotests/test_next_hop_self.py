@@ -239,7 +239,7 @@ def test_an_imported_vpn_route_pushes_its_stack(rig):
     rig.set(f"ip route 192.0.2.2/32 {B[1]} label 16002")
     rig.set(BGP, "address-family ipv4 unicast", "rt vpn import 65000:9")
     rig.set(BGP, "address-family ipv4 unicast", "import vpn")
-    target = wire.attribute(0xC0, 16, bytes.fromhex("0002 fde8 00000009"))
+    target = wire.attribute(0xC0, 16, wire.target(9))
     rig.peer(count=16).announce(VPN4, wire.nlri(VPN4, PREFIX[1], [100, 200]), FAR[1], more=target)
     rig.expect_forwarding(rig.b, INSIDE[1], [], [16002, 100, 200])
 

@@ -4,11 +4,10 @@
 import pytest
 
 from kit import wire
-from kit.rig import B, CLIENT, INSIDE, OTHER, PREFIX
+from kit.rig import B, CLIENT, INSIDE, LEGACY, OTHER, PREFIX
 from kit.waiting import wait_equal, wait_for
 from kit.wire import LU4, LU6, VPN4, VPN6
 
-LEGACY = "multiple-labels legacy"
 OPTIONAL_ATTRIBUTE_ERROR = (3, 9)
 
 STACKS = [

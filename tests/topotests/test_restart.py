@@ -14,7 +14,7 @@ from kit.wire import BLUE, LU4, MPLS_VPN, RED, VPN4
 FAMILIES = [*wire.FAMILIES, MPLS_VPN]
 OFFER = mnh.CAPABILITY + wire.multiple_labels(16, FAMILIES) + wire.graceful_restart(False, FAMILIES)
 GRACEFUL = "bgp graceful-restart", "bgp graceful-restart preserve-fw-state"
-KEEPING = "-M labelplane -K12"
+KEEPING = "-M labelplane -K25"
 OVER_STATIC, OVER_BGP, OVER_POLICY = "192.0.2.11", "192.0.2.12", "192.0.2.13"
 KEPT, DROPPED = 0, 1
 
@@ -36,7 +36,7 @@ class Network:
         for line in settings:
             rig.set(BGP, line)
         rig.set(f"ip route {OVER_STATIC}/32 {B[1]} label 800")
-        rig.configure(f"mpls lsp 16001 {B[1]} 700", undo=["no mpls lsp 16001"])
+        rig.lsp(16001, B[1], 700)
         rig.sr_policy(BLUE, OVER_POLICY, 16001)
         rig.tunnel(FAR_HOST[1], RED, B[1], "900")
         self.context = rig.namespace("RED", *private.RED,
@@ -115,7 +115,7 @@ class Network:
         wait_equal(lambda: {label for [label] in labels.values()} & set(dut.labels()), set())
         wait_equal(lambda: dut.private_labels("RED"), {1000, 2000})
         wait_equal(lambda: dut.ip(f"route show {prefix(LU4, DROPPED)}"), "")
-        wait_equal(lambda: dut.json("show mpls dataplane verify")["differences"], [])
+        dut.expect_verified()
         self.expect_forwarding()
 
 
@@ -149,6 +149,8 @@ def test_no_end_of_rib_goes_out_before_the_routes_are_back(rig, saved):
     """Or the client would drop the stale routes."""
     network = Network(rig, *GRACEFUL)
     network.labels(KEPT)
+    # bgpd takes a moment to record a session.
+    wait_for(lambda: rig.about(network.sender)["bgpTimerUpMsec"] >= 2000)
     rig.restart("bgpd", how=signal.SIGKILL)
     rig.connect(network.client, OFFER)
     for family in FAMILIES:
@@ -166,7 +168,7 @@ def test_what_bgpd_leaves_goes_if_it_stays_away(rig, saved):
     try:
         wait_equal(lambda: set(rig.dut.labels()), {16001})
         wait_equal(lambda: rig.dut.ip("route show proto bgp"), "")
-        assert rig.dut.private_labels("RED") == set()
+        wait_equal(lambda: rig.dut.private_labels("RED"), set())
         assert "bgp" not in rig.dut.vtysh("show debugging label-table")
     finally:
         rig.dut.run("rm", "/run/frr/bgpd.labels")
@@ -179,7 +181,7 @@ def test_a_clean_stop_of_bgpd_leaves_nothing(rig, saved):
     rig.dut.stop("bgpd")
     try:
         wait_equal(lambda: set(rig.dut.labels()), {16001})
-        assert rig.dut.private_labels("RED") == set()
+        wait_equal(lambda: rig.dut.private_labels("RED"), set())
         assert "labels" not in rig.dut.run("ls", "/run/frr")
     finally:
         rig.dut.start("bgpd")
@@ -212,7 +214,7 @@ def test_both_restart_gracefully(rig, saved, how):
     with network.traffic() as traffic:
         rig.dut.stop("zebra", signal.SIGKILL)
         rig.dut.stop("bgpd", how)
-        rig.dut.start("zebra", "-M labelplane -K20", boot=False)
+        rig.dut.start("zebra", KEEPING, boot=False)
         rig.dut.start("bgpd")
         network.connect([KEPT])
         assert network.labels(KEPT) == kept
@@ -242,4 +244,4 @@ def test_without_graceful_restart_all_converges(rig, saved, daemon):
         network.connect([KEPT])
     network.context = wait_for(lambda: rig.dut.namespace("RED").get("contextLabel"))
     network.expect_forwarding()
-    wait_equal(lambda: rig.dut.json("show mpls dataplane verify")["differences"], [])
+    rig.dut.expect_verified()

@@ -27,7 +27,7 @@ def legs(found, *keys):
 
 
 def test_a_trace_foretells_what_a_packet_does(rig):
-    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    rig.lsp(100, B[1], 200)
     context = rig.namespace("RED", f"private-label 500 swap address {C[1]} label 600/601")
     for labels, port, out in ([100, 9], rig.b, [200, 9]), ([0, context, 500], rig.c, [600, 601]):
         rig.expect_forwarding(port, INSIDE[1], labels, out)
@@ -47,7 +47,7 @@ def test_a_trace_foretells_what_a_packet_does(rig):
 
 
 def test_a_trace_reads_the_maps(rig):
-    rig.configure(f"mpls lsp 100 {B[1]} 200", undo=["no mpls lsp 100"])
+    rig.lsp(100, B[1], 200)
     rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
     key = (bytes(4) + (100).to_bytes(4, "little")).hex(" ").split()
     rig.dut.run("bpftool", "map", "delete", "id", str(rig.dut.bpf_map("eth0", "entries")),
@@ -67,7 +67,7 @@ def test_a_trace_of_a_destination_gives_the_shares(rig, family):
     mnh.announce(mnh.peer(rig), family, PREFIX[afi], B[afi], mnh.primary(
         mnh.leg(B[afi], mnh.labels(300), mnh.share(75)),
         mnh.leg(C[afi], mnh.labels(400), mnh.share(25))))
-    assert rig.a.spread([rig.b, rig.c], INSIDE[afi]) == [{(300,)}, {(400,)}]
+    wait_equal(lambda: rig.a.spread([rig.b, rig.c], INSIDE[afi]), [{(300,)}, {(400,)}])
     found = trace(rig, INSIDE[afi])
     assert (found["steps"][0]["owner"], found["steps"][0]["route"]) == ("bgp", PREFIX[afi])
     assert dict(legs(found, "nexthop", "share")) == pytest.approx({B[afi]: .75, C[afi]: .25}, .01)
@@ -153,14 +153,16 @@ def test_the_dissector(rig):
     capture = Capture(rig.a.host.pid, "eth0")
     leg = mnh.leg(B[1], mnh.labels(300, 301), mnh.share(40), mnh.color(7), mnh.dscp(46),
                   action=mnh.SWAP)
-    sender.announce(LCU4, wire.nlri(LCU4, PREFIX[1], range(100, 108)), B[1],
-                    more=wire.nhc(LCU4, B[1], wire.alt_label(555)))
-    sender.announce(CT6, wire.nlri(CT6, PREFIX[2], [200]), B[2])
-    sender.announce(MPLS_VPN, wire.private_nlri(MPLS_VPN, 500, [3]), B[1],
-                    more=mnh.attribute(MPLS_VPN, B[1], mnh.backup(leg)))
-    sender.announce(LU4, wire.nlri(LU4, OTHER[1], [9]), B[1],
-                    more=wire.attribute(0x80, mnh.CODE, b"\0\4"))
-    sender.withdraw(LCU4, wire.nlri(LCU4, "0.0.0.0/0", color=9))
+    # So that all are in the capture ahead of what bgpd reflects.
+    with rig.dut.frozen("bgpd"):
+        sender.announce(LCU4, wire.nlri(LCU4, PREFIX[1], range(100, 108)), B[1],
+                        more=wire.nhc(LCU4, B[1], wire.alt_label(555)))
+        sender.announce(CT6, wire.nlri(CT6, PREFIX[2], [200]), B[2])
+        sender.announce(MPLS_VPN, wire.private_nlri(MPLS_VPN, 500, [3]), B[1],
+                        more=mnh.attribute(MPLS_VPN, B[1], mnh.backup(leg)))
+        sender.announce(LU4, wire.nlri(LU4, OTHER[1], [9]), B[1],
+                        more=wire.attribute(0x80, mnh.CODE, b"\0\4"))
+        sender.withdraw(LCU4, wire.nlri(LCU4, "0.0.0.0/0", color=9))
     client.expect(LCU4, PREFIX[1])
 
     found = dissect(capture, [])

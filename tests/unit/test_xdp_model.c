@@ -145,8 +145,7 @@ static struct outcome dropped(enum lp_drop reason)
 	return (struct outcome){ .verdict = XDP_DROP, .reason = reason };
 }
 
-/* Takes used labels off, and puts those of the rule on. Whatever ends on top has that TTL at most.
- */
+/* Replaces the used labels with those of the rule. What ends on top has that TTL at most. */
 static struct outcome relabeled(const struct packet *in, unsigned int used, const struct rule *rule,
 				uint8_t ttl)
 {

@@ -17,5 +17,5 @@ def test_labels_cross_a_stock_router(topology):
     _, [first], [second], _ = wait_for(stacks)
     assert f"{first} as to {second} " in topology["stock"].run("ip", "-M", "route")
     assert "xdp" not in topology["stock"].link("eth0")
-    assert ping(topology["h1"], "203.0.113.10")
+    wait_for(lambda: ping(topology["h1"], "203.0.113.10"))
     assert topology["far"].json("show mpls dataplane drops")["unknownLabel"] == 0

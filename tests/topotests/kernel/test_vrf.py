@@ -77,7 +77,7 @@ def test_overlapping_addresses_stay_apart(rig, family):
     for label, port, other in (red, rig.b, rig.c), (blue, rig.c, rig.b):
         rig.expect_forwarding(port, B[family.afi], [label], [])
         assert not rig.a.trace(other, B[family.afi], [label])
-    assert rig.dut.json("show mpls dataplane verify")["differences"] == []
+    rig.dut.expect_verified()
 
 
 @vpn

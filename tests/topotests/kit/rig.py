@@ -28,6 +28,8 @@ ROUTE = {1: "ip route", 2: "ipv6 route"}
 
 CLIENT = "route-reflector-client"
 STACKS = "multiple-labels"
+LEGACY = "multiple-labels legacy"
+BACKUP = "install backup-path"
 SELF = "next-hop-self force"
 
 
@@ -58,6 +60,10 @@ class Rig:
 
     def route_map(self, name, *lines):
         self.configure(f"route-map {name} permit 10", *lines, undo=[f"no route-map {name}"])
+
+    def lsp(self, label, next_hop, out):
+        self.configure(f"mpls lsp {label} {next_hop} {out}",
+                       undo=[f"no mpls lsp {label} {next_hop}"])
 
     def tunnel(self, prefix, color, next_hop, labels):
         """Returns the line, for a test that removes it."""

@@ -146,13 +146,13 @@ class Speaker:
             self._routes.setdefault((wire.U4, nlri.prefix), {})[nlri.path_id] = route
 
     def _take_update(self, attributes):
-        families = {family.code: family for family in self.families}
-        if value := attributes.get(wire.MP_UNREACH):
+        families = {family.code: family for family in self.families if family != wire.FLOWSPEC}
+        if (value := attributes.get(wire.MP_UNREACH, b""))[:3] in families:
             family = families[value[:3]]
             for nlri in wire.read_nlri(family, value[3:], True, self._add_path):
                 self._withdrawals.append(nlri.octets)
                 self._routes.get((family, nlri.prefix), {}).pop(nlri.path_id, None)
-        if value := attributes.get(wire.MP_REACH):
+        if (value := attributes.get(wire.MP_REACH, b""))[:3] in families:
             family, size = families[value[:3]], value[3]
             next_hop = ip_address(value[4:4 + size][8 if family.has_rd else 0:][:16])
             if next_hop.version == 6 and next_hop.ipv4_mapped:

@@ -13,13 +13,12 @@ from pathlib import Path
 
 from lib.topogen import Topogen, TopoRouter
 
-from kit.waiting import PATIENCE, wait_for
+from kit.waiting import PATIENCE, wait_equal, wait_for
 from lablib.capture import Capture
 from lablib.traffic import ping
 
 DAEMON_IDS = {name: number for number, name in TopoRouter.RD.items()}
-# What a daemon prints of its own leaks, or a sanitizer of anything but stock FRR's undefined
-# behavior, of which there is some in every run.
+# The modules' leaks, any report of ASan, and those of UBSan in our code. Stock FRR always has some.
 FINDINGS = re.compile(r"memstats: +Labelplane.*|ERROR: \w+Sanitizer.*"
                       r"|\b(?:bgpd_ext|zebra_ext|codec|include)/\S+ runtime error.*")
 
@@ -104,6 +103,16 @@ class Router(Node):
     def labels(self):
         """The entries of the data plane."""
         return {int(key): entry for key, entry in self.json("show mpls dataplane labels").items()}
+
+    def legs(self, label):
+        return self.labels().get(label, {}).get("legs", [])
+
+    def expect_verified(self):
+        wait_equal(lambda: self.json("show mpls dataplane verify")["differences"], [])
+
+    def expect_backup(self, prefix, next_hop):
+        show = f"show {'ipv6' if ':' in prefix else 'ip'} route {prefix}"
+        wait_for(lambda: f"b {next_hop}" in self.vtysh(show))
 
     def namespace(self, name):
         return self.json(f"show mpls namespace {name}").get(name, {})

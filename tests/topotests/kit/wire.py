@@ -58,6 +58,7 @@ UNCOLORED = [LU4, LU6, VPN4, VPN6]
 FAMILIES = UNCOLORED + TRANSPORT
 U4 = Family(1, 1, "ipv4 unicast", "ipv4Unicast")
 U6 = Family(2, 1, "ipv6 unicast", "ipv6Unicast")
+FLOWSPEC = Family(1, 133, "ipv4 flowspec", "ipv4Flowspec")
 MPLS_VPN = Family(16399, 128, "mpls vpn", "mplsVpn")
 MPLS_UNICAST = Family(16399, 1, "mpls unicast", "mplsUnicast")
 PRIVATE = [MPLS_VPN, MPLS_UNICAST]
