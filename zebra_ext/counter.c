@@ -22,11 +22,17 @@ static size_t chunk_size(void)
 	return sizeof(**chunks) * LP_COUNTER_CHUNK * cpus;
 }
 
+int lp_counter_chunk_new(void)
+{
+	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = BPF_F_MMAPABLE);
+
+	return bpf_map_create(BPF_MAP_TYPE_ARRAY, "lp_counters", sizeof(uint32_t), sizeof(**chunks),
+			      LP_COUNTER_CHUNK * libbpf_num_possible_cpus(), &options);
+}
+
 static bool add_chunk(uint32_t index)
 {
-	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = LP_COUNTER_FLAGS);
-	int map = bpf_map_create(BPF_MAP_TYPE_ARRAY, "lp_counters", sizeof(uint32_t),
-				 sizeof(**chunks), LP_COUNTER_CHUNK * cpus, &options);
+	int map = lp_counter_chunk_new();
 	void *chunk = MAP_FAILED;
 
 	if (map < 0)

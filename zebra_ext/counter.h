@@ -24,6 +24,9 @@ void lp_drops_clear(void);
 struct lp_space_drops lp_space_drops_read(uint32_t space);
 void lp_space_drops_clear(uint32_t space);
 
+/* Returns the descriptor of a new map, or a negative errno. */
+int lp_counter_chunk_new(void);
+
 void lp_counters_start(void);
 void lp_counters_finish(void);
 

@@ -10,6 +10,7 @@
 
 #include "labelplane.skel.h"
 #include "zebra_ext/bpf/shortcut.h"
+#include "zebra_ext/counter.h"
 #include "zebra_ext/inherit.h"
 
 #define KERNEL_MESSAGE "Kernel error message: "
@@ -76,7 +77,7 @@ static int load(void)
 {
 	struct lp_layout layout = { LP_LAYOUT_VERSION, frr_weak_random() };
 	uint32_t size = lp_dataplane.max_entries;
-	int error;
+	int chunk, error;
 
 	skeleton = labelplane__open();
 	if (!skeleton)
@@ -90,7 +91,12 @@ static int load(void)
 				 (LP_SHORTCUTS + 2 * size) / LP_COUNTER_CHUNK + 2);
 	lp_dataplane.inherits = zrouter.graceful_restart && lp_inherit_maps(skeleton->obj, &layout);
 	skeleton->rodata->hash_seed = layout.hash_seed;
-	error = labelplane__load(skeleton) ?: bind_maps();
+	chunk = lp_counter_chunk_new();
+	if (chunk < 0)
+		return chunk;
+
+	error = bpf_map__set_inner_map_fd(skeleton->maps.counters, chunk) ?: labelplane__load(skeleton) ?: bind_maps();
+	close(chunk);
 	if (error)
 		return error;
 	return bpf_map_update_elem(bpf_map__fd(skeleton->maps.layout), &(uint32_t){ 0 }, &layout,

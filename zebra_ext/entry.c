@@ -131,7 +131,7 @@ static int write_entry(struct lp_entry *entry)
 			?: bpf_map_update_elem(lp_dataplane.map.entries, &entry->key, &value,
 					       BPF_ANY);
 	if (!error)
-		lp_shortcut_set(entry->key, &value, &entry->pattern);
+		lp_shortcut_set(entry->key, &value, legs, &entry->pattern);
 	return error;
 }
 
@@ -152,9 +152,7 @@ const char *lp_entry_difference(const struct lp_entry *entry)
 		return "is not in the map";
 	if (memcmp(&found, &value, sizeof(value)) != 0)
 		return "has another value in the map";
-	if (entry->pattern &&
-	    (!lp_shortcut_read(entry->key, &found) || found.counter != value.counter ||
-	     memcmp(&found.first, &value.first, sizeof(value.first)) != 0))
+	if (entry->pattern && !lp_shortcut_is_in_maps(entry->key, &value, legs, entry->pattern))
 		return "has another shortcut in the map";
 
 	for (uint32_t i = 0; i < entry->group->count; i++) {
@@ -251,7 +249,7 @@ void lp_entry_delete(struct lp_entry_key key)
 	if (IS_ZEBRA_DEBUG_DPLANE)
 		zlog_debug("labelplane: entry %u of space %d is removed", key.label,
 			   (int)key.space);
-	lp_shortcut_set(key, NULL, &entry->pattern);
+	lp_shortcut_set(key, NULL, NULL, &entry->pattern);
 	bpf_map_delete_elem(lp_dataplane.map.entries, &key);
 	lp_entries_del(&entries, entry);
 	lp_retire(entry_free, entry);

@@ -12,6 +12,10 @@
 
 DEFINE_MTYPE_STATIC(LABELPLANE, PATTERN, "Labelplane pattern");
 
+/* No pattern has the id 0. Fans can take many, so they leave half to the entries with one leg. */
+#define ROOM	      (LP_MAX_PATTERNS - 1)
+#define ROOM_FOR_FANS (LP_MAX_PATTERNS / 2)
+
 PREDECL_RBTREE_UNIQ(lp_patterns);
 
 /* Never changed, and its id is free only once no packet can be using it. */
@@ -20,6 +24,8 @@ struct lp_pattern {
 	struct lp_pattern_value value;
 	uint32_t id;
 	unsigned int references;
+	/* Those that a fan names, and holds. */
+	struct lp_pattern *legs[];
 };
 
 static int pattern_cmp(const struct lp_pattern *a, const struct lp_pattern *b)
@@ -35,21 +41,28 @@ static struct id_alloc *ids;
 static _Atomic uint64_t *shortcuts;
 static long taken;
 
-/* NULL if there is no room. */
-static struct lp_pattern *pattern_get(const struct lp_pattern_value *value)
+/* NULL if there is no room. legs is for a fan. */
+static struct lp_pattern *pattern_get(const struct lp_pattern_value *value,
+				      struct lp_pattern *const *legs, size_t room)
 {
 	struct lp_pattern wanted = { .value = *value };
 	struct lp_pattern *pattern = lp_patterns_find(&patterns, &wanted);
 
 	if (!pattern) {
+		if (lp_patterns_count(&patterns) >= room)
+			return NULL;
+
 		wanted.id = idalloc_allocate(ids);
-		if (wanted.id >= LP_MAX_PATTERNS ||
-		    bpf_map_update_elem(lp_dataplane.map.patterns, &wanted.id, value, BPF_ANY)) {
+		if (bpf_map_update_elem(lp_dataplane.map.patterns, &wanted.id, value, BPF_ANY)) {
 			idalloc_free(ids, wanted.id);
 			return NULL;
 		}
-		pattern = XMALLOC(MTYPE_PATTERN, sizeof(*pattern));
+		pattern = XMALLOC(MTYPE_PATTERN, sizeof(*pattern) + value->slots * sizeof(void *));
 		*pattern = wanted;
+		for (unsigned int i = 0; i < value->slots; i++) {
+			pattern->legs[i] = legs[i];
+			legs[i]->references++;
+		}
 		lp_patterns_add(&patterns, pattern);
 	}
 	pattern->references++;
@@ -63,17 +76,45 @@ void lp_pattern_put(void *thing)
 	if (!pattern || --pattern->references)
 		return;
 
+	for (unsigned int i = 0; i < pattern->value.slots; i++)
+		lp_pattern_put(pattern->legs[i]);
 	lp_patterns_del(&patterns, pattern);
 	idalloc_free(ids, pattern->id);
 	XFREE(MTYPE_PATTERN, pattern);
 }
 
+/* NULL if the entry can have none. Otherwise it also fills in the shortcut. */
+static struct lp_pattern *pattern_of(struct lp_entry_key key, const struct lp_entry_value *value,
+				     const struct lp_leg_value *legs, union lp_shortcut *shortcut)
+{
+	struct lp_pattern *held[LP_FAN_SLOTS], *fan = NULL;
+	struct lp_pattern_value values[LP_FAN_SLOTS];
+	uint16_t leg_ids[LP_FAN_SLOTS];
+	unsigned int count = 0;
+
+	if (!lp_shortcut_split(key, value, legs, shortcut, values))
+		return NULL;
+	if (value->legs == 1)
+		return pattern_get(values, NULL, ROOM);
+
+	for (; count < value->primaries &&
+	       (held[count] = pattern_get(&values[count], NULL, ROOM_FOR_FANS));
+	     count++)
+		leg_ids[count] = held[count]->id;
+	if (count == value->primaries) {
+		values[0] = lp_fan_of(key, value, legs, leg_ids);
+		fan = pattern_get(values, held, ROOM_FOR_FANS);
+	}
+	while (count--)
+		lp_pattern_put(held[count]);
+	return fan;
+}
+
 void lp_shortcut_set(struct lp_entry_key key, const struct lp_entry_value *value,
-		     struct lp_pattern **pattern)
+		     const struct lp_leg_value *legs, struct lp_pattern **pattern)
 {
 	union lp_shortcut shortcut = {};
 	struct lp_pattern *old = *pattern;
-	struct lp_pattern_value shared;
 	_Atomic uint64_t *slot;
 
 	if (!shortcuts || lp_dataplane.frozen)
@@ -83,8 +124,7 @@ void lp_shortcut_set(struct lp_entry_key key, const struct lp_entry_value *value
 	if (!old && *slot)
 		return;
 
-	*pattern = value && lp_shortcut_split(key, value, &shortcut, &shared) ? pattern_get(&shared)
-									      : NULL;
+	*pattern = value ? pattern_of(key, value, legs, &shortcut) : NULL;
 	shortcut.pattern = *pattern ? (*pattern)->id : 0;
 	*slot = *pattern ? shortcut.word : 0;
 	taken += !!*pattern - !!old;
@@ -92,15 +132,23 @@ void lp_shortcut_set(struct lp_entry_key key, const struct lp_entry_value *value
 		lp_retire(lp_pattern_put, old);
 }
 
+static bool read_pattern(struct lp_entry_key key, uint32_t id, struct lp_pattern_value *value)
+{
+	return id && !bpf_map_lookup_elem(lp_dataplane.map.patterns, &id, value) &&
+	       value->space == key.space;
+}
+
+static union lp_shortcut shortcut_of(struct lp_entry_key key)
+{
+	return (union lp_shortcut){ .word = shortcuts ? shortcuts[lp_shortcut_index(key)] : 0 };
+}
+
 bool lp_shortcut_read(struct lp_entry_key key, struct lp_entry_value *value)
 {
-	union lp_shortcut shortcut = { .word = shortcuts ? shortcuts[lp_shortcut_index(key)] : 0 };
+	union lp_shortcut shortcut = shortcut_of(key);
 	struct lp_pattern_value shared;
 
-	if (!shortcut.pattern ||
-	    bpf_map_lookup_elem(lp_dataplane.map.patterns, &(uint32_t){ shortcut.pattern },
-				&shared) ||
-	    shared.space != key.space)
+	if (!read_pattern(key, shortcut.pattern, &shared) || shared.slots)
 		return false;
 
 	*value = (struct lp_entry_value){
@@ -110,6 +158,34 @@ bool lp_shortcut_read(struct lp_entry_key key, struct lp_entry_value *value)
 		value->first.labels[(shared.leg.depth - 1) % LP_MAX_LABELS] =
 			htonl((uint32_t)shortcut.label << LP_LABEL_SHIFT);
 	return true;
+}
+
+static bool map_has(struct lp_entry_key key, uint32_t id, const struct lp_pattern_value *wanted)
+{
+	struct lp_pattern_value found;
+
+	return read_pattern(key, id, &found) && !memcmp(&found, wanted, sizeof(found));
+}
+
+bool lp_shortcut_is_in_maps(struct lp_entry_key key, const struct lp_entry_value *value,
+			    const struct lp_leg_value *legs, const struct lp_pattern *pattern)
+{
+	struct lp_pattern_value wanted[LP_FAN_SLOTS];
+	uint16_t leg_ids[LP_FAN_SLOTS];
+	union lp_shortcut shortcut;
+
+	if (!lp_shortcut_split(key, value, legs, &shortcut, wanted))
+		return false;
+
+	for (unsigned int i = 0; i < pattern->value.slots; i++) {
+		leg_ids[i] = pattern->legs[i]->id;
+		if (!map_has(key, leg_ids[i], &wanted[i]))
+			return false;
+	}
+	if (pattern->value.slots)
+		wanted[0] = lp_fan_of(key, value, legs, leg_ids);
+	shortcut.pattern = pattern->id;
+	return shortcut.word == shortcut_of(key).word && map_has(key, pattern->id, wanted);
 }
 
 long lp_shortcut_strays(void)

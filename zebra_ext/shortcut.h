@@ -12,12 +12,14 @@ struct lp_pattern;
  * *pattern is NULL while it has none. A NULL value is an entry that is gone.
  */
 void lp_shortcut_set(struct lp_entry_key key, const struct lp_entry_value *value,
-		     struct lp_pattern **pattern);
+		     const struct lp_leg_value *legs, struct lp_pattern **pattern);
 /* Lets go of a pattern and leaves the maps alone. Takes NULL too. */
 void lp_pattern_put(void *pattern);
 
-/* What the programs find by the shortcut, with no group. False if they look in entries. */
+/* What the programs find by the shortcut, with no group. False for none, and for a fan. */
 bool lp_shortcut_read(struct lp_entry_key key, struct lp_entry_value *value);
+bool lp_shortcut_is_in_maps(struct lp_entry_key key, const struct lp_entry_value *value,
+			    const struct lp_leg_value *legs, const struct lp_pattern *pattern);
 /* How many more the map has than were set. */
 long lp_shortcut_strays(void);
 

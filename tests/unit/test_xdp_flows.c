@@ -166,6 +166,46 @@ static void a_gate_with_a_detour_keeps_its_flows_from_the_backup(void **state)
 	assert_int_equal(spread(LABEL_100 UDP4, AT_PORT4).flows[3], FLOWS);
 }
 
+/* The legs end in the same label, or each in its own. */
+static void a_fan_gives_each_flow_the_leg_that_its_entry_does(void **state)
+{
+	static const char *const stacks[][4] = { { "200/9", "9", "400/401/9", "9" },
+						 { "200", "", "400/0", "500" } };
+
+	for (unsigned int round = 0; round < 3 * LENGTH(stacks); round++) {
+		struct bytes frame = hex(TO_US "8847 00065140" UDP4), sent[FLOWS / 20];
+		struct lp_leg_value legs[4];
+
+		for (unsigned int i = 0; i < LENGTH(legs); i++) {
+			legs[i] = leg_to(i + 1, stacks[round % LENGTH(stacks)][i]);
+			legs[i].weight = 1 + 3 * i;
+			legs[i].tier = i == 3;
+			legs[i].gate = 10 + i;
+		}
+		if (round == 2)
+			set_adjacency(2, LP_ADJACENCY_LINK_DOWN, 1500);
+		if (round == 4)
+			close_gate(12, 9, 0);
+
+		add_entry(LP_SPACE_GLOBAL, 101, legs, LENGTH(legs));
+		for (unsigned int flow = 0; flow < LENGTH(sent); flow++) {
+			frame.data[AT_PORT4] = flow;
+			sent[flow] = run_switch(frame).frame;
+		}
+		remove_shortcut(101);
+		for (unsigned int flow = 0; flow < LENGTH(sent); flow++) {
+			struct result result;
+
+			frame.data[AT_PORT4] = flow;
+			result = run_switch(frame);
+			assert_int_equal(result.verdict, XDP_REDIRECT);
+			assert_int_equal(result.frame.size, sent[flow].size);
+			assert_memory_equal(result.frame.data, sent[flow].data, sent[flow].size);
+		}
+		assert_int_equal(read_counter(101).packets, (round + 1) * 2 * LENGTH(sent));
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -174,6 +214,7 @@ int main(void)
 		xdp_test(an_entropy_label_alone_decides),
 		xdp_test(inner_labels_spread_what_is_not_ip),
 		xdp_test(weights_hold),
+		xdp_test(a_fan_gives_each_flow_the_leg_that_its_entry_does),
 		xdp_test(a_gate_with_a_detour_keeps_its_flows_from_the_backup),
 		xdp_test(only_the_flows_of_a_dead_leg_move),
 		xdp_test(backups_forward_only_without_primaries),

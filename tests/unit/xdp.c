@@ -38,15 +38,16 @@ static int on_punt(void *unused, void *punt, size_t size)
 
 int xdp_setup(void **state)
 {
-	LIBBPF_OPTS(bpf_map_create_opts, chunk, .map_flags = LP_COUNTER_FLAGS);
-
-	programs = labelplane__open_and_load();
-	if (!programs)
-		return -1;
+	LIBBPF_OPTS(bpf_map_create_opts, chunk, .map_flags = BPF_F_MMAPABLE);
+	uint32_t size = LP_COUNTER_CHUNK * libbpf_num_possible_cpus();
 
 	counters = bpf_map_create(BPF_MAP_TYPE_ARRAY, NULL, sizeof(uint32_t),
-				  sizeof(struct lp_counter),
-				  LP_COUNTER_CHUNK * libbpf_num_possible_cpus(), &chunk);
+				  sizeof(struct lp_counter), size, &chunk);
+	programs = labelplane__open();
+	if (!programs || bpf_map__set_inner_map_fd(programs->maps.counters, counters) ||
+	    labelplane__load(programs))
+		return -1;
+
 	put(programs->maps.counters, &(uint32_t){ 0 }, &counters);
 	confine(LP_SPACE_GLOBAL);
 	for (uint32_t id = 1; id <= 8; id++)
@@ -87,19 +88,35 @@ struct lp_leg_value leg_to(uint32_t adjacency, const char *labels)
 	return leg;
 }
 
-/* Only odd labels get one, so that the tests take both ways. */
-static void add_shortcut(struct lp_entry_key key, const struct lp_entry_value *entry)
+static uint16_t add_pattern(struct lp_pattern_value pattern)
 {
 	static uint32_t last_id;
-	struct lp_pattern_value pattern;
-	union lp_shortcut shortcut = {};
 
-	if (key.label % 2 && lp_shortcut_split(key, entry, &shortcut, &pattern)) {
-		last_id = last_id % (LP_MAX_PATTERNS - 1) + 1;
-		shortcut.pattern = last_id;
-		put(programs->maps.patterns, &last_id, &pattern);
+	last_id = last_id % (LP_MAX_PATTERNS - 1) + 1;
+	put(programs->maps.patterns, &last_id, &pattern);
+	return last_id;
+}
+
+/* Only odd labels get one, so that the tests take both ways. */
+static void add_shortcut(struct lp_entry_key key, const struct lp_entry_value *entry,
+			 const struct lp_leg_value *legs)
+{
+	struct lp_pattern_value patterns[LP_FAN_SLOTS];
+	union lp_shortcut shortcut = {};
+	uint16_t ids[LP_FAN_SLOTS] = {};
+
+	if (key.label % 2 && lp_shortcut_split(key, entry, legs, &shortcut, patterns)) {
+		for (unsigned int i = 0; i < entry->primaries; i++)
+			ids[i] = add_pattern(patterns[i]);
+		shortcut.pattern =
+			entry->legs == 1 ? ids[0] : add_pattern(lp_fan_of(key, entry, legs, ids));
 	}
 	put(programs->maps.shortcuts, &(uint32_t){ lp_shortcut_index(key) }, &shortcut.word);
+}
+
+void remove_shortcut(uint32_t label)
+{
+	put(programs->maps.shortcuts, &label, &(uint64_t){ 0 });
 }
 
 void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsigned int count)
@@ -115,7 +132,7 @@ void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsign
 	for (uint32_t i = 1; i < count; i++)
 		put(programs->maps.legs, &(struct lp_leg_key){ entry.group, i }, &legs[i]);
 	put(programs->maps.entries, &(struct lp_entry_key){ space, label }, &entry);
-	add_shortcut((struct lp_entry_key){ space, label }, &entry);
+	add_shortcut((struct lp_entry_key){ space, label }, &entry, legs);
 }
 
 void add_label(uint32_t label, struct lp_leg_value leg)

@@ -38,6 +38,8 @@ void close_gate(uint32_t id, uint32_t detour, uint32_t outer);
 struct lp_leg_value leg_to(uint32_t adjacency, const char *labels);
 void add_entry(uint32_t space, uint32_t label, struct lp_leg_value *legs, unsigned int count);
 void add_label(uint32_t label, struct lp_leg_value leg);
+/* In the global space. */
+void remove_shortcut(uint32_t label);
 
 struct result run_switch(struct bytes frame);
 /* Has the interface lead into that space. */

@@ -30,7 +30,7 @@
 HASH_MAP(ports, __u32, struct lp_port_value, LP_MAX_PORTS);
 HASH_MAP(adjacencies, __u32, struct lp_adjacency_value, LP_MAX_ADJACENCIES);
 HASH_MAP(closed_gates, __u32, struct lp_gate_value, LP_MAX_GATES);
-/* zebra sizes these three, and counters, before it loads the programs. */
+/* zebra sizes these three, and counters with its chunks, before it loads the programs. */
 HASH_MAP(entries, struct lp_entry_key, struct lp_entry_value, LP_COUNTER_CHUNK);
 HASH_MAP(legs, struct lp_leg_key, struct lp_leg_value, LP_COUNTER_CHUNK);
 HASH_MAP(routes, struct lp_route_key, __u32, LP_COUNTER_CHUNK);
@@ -53,7 +53,7 @@ struct {
 /* A per-CPU array would cost one more load from memory, for the pointer to each element. */
 struct counter_chunk {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(map_flags, LP_COUNTER_FLAGS);
+	__uint(map_flags, BPF_F_MMAPABLE);
 	__uint(max_entries, LP_COUNTER_CHUNK);
 	__uint(key_size, sizeof(__u32));
 	__uint(value_size, sizeof(struct lp_counter));

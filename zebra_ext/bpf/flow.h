@@ -12,15 +12,19 @@
 /* Differs between routers, so that the next one does not repeat this one's split. */
 const volatile __u32 hash_seed = 0;
 
-static __always_inline __u32 mix(__u32 hash, __u32 word)
+/* One multiplication for each word. Only digest() makes all bits depend on all of them. */
+static __always_inline __u64 mix(__u64 hash, __u32 word)
 {
-	hash = (hash ^ word) * 0x9e3779b1;
-	hash = (hash ^ hash >> 15) * 0x85ebca77;
-	return hash ^ hash >> 13;
+	return (hash ^ word) * 0x9e3779b97f4a7c15;
 }
 
-static __always_inline __u32 mix_ports(const struct xdp_md *ctx, __u32 offset, __u8 protocol,
-				       __u32 hash)
+static __always_inline __u32 digest(__u64 hash)
+{
+	return mix(hash, hash >> 32) >> 32;
+}
+
+static __always_inline __u64 mix_ports(const struct xdp_md *ctx, __u32 offset, __u8 protocol,
+				       __u64 hash)
 {
 	const __u32 *pair;
 
@@ -32,7 +36,7 @@ static __always_inline __u32 mix_ports(const struct xdp_md *ctx, __u32 offset, _
 	return pair ? mix(hash, *pair) : hash;
 }
 
-static __always_inline __u32 mix_ip(const struct xdp_md *ctx, __u32 offset, __u32 hash)
+static __always_inline __u64 mix_ip(const struct xdp_md *ctx, __u32 offset, __u64 hash)
 {
 	const struct iphdr *ip4 = frame_at(ctx, offset, sizeof(*ip4));
 	const struct ipv6hdr *ip6;
@@ -62,10 +66,11 @@ static __always_inline __u32 mix_ip(const struct xdp_md *ctx, __u32 offset, __u3
  * An entropy label stands for the whole flow (RFC 6790). Without one, the flow
  * is the labels that are not reserved, and the IP addresses, protocol and ports.
  */
-__noinline __u32 flow_hash(struct xdp_md *ctx)
+static __always_inline __u64 mix_flow(const struct xdp_md *ctx)
 {
 	const struct ethhdr *eth = frame_at(ctx, 0, sizeof(*eth));
-	__u32 hash = hash_seed, offset = sizeof(*eth);
+	__u32 offset = sizeof(*eth);
+	__u64 hash = hash_seed;
 	bool entropy_next = false;
 
 	if (!eth)
@@ -82,7 +87,7 @@ __noinline __u32 flow_hash(struct xdp_md *ctx)
 
 		label = bpf_ntohl(*lse) >> MPLS_LS_LABEL_SHIFT;
 		if (entropy_next)
-			return mix(mix(hash_seed, label), 0);
+			return mix(hash_seed, label);
 		entropy_next = label == MPLS_LABEL_ENTROPY;
 		if (label >= MPLS_LABEL_FIRST_UNRESERVED)
 			hash = mix(hash, label);
@@ -92,6 +97,11 @@ __noinline __u32 flow_hash(struct xdp_md *ctx)
 			return mix_ip(ctx, offset, hash);
 	}
 	return hash;
+}
+
+__noinline __u32 flow_hash(struct xdp_md *ctx)
+{
+	return digest(mix_flow(ctx));
 }
 
 static __always_inline const struct lp_leg_value *leg_at(const struct lp_entry_value *entry,
@@ -118,22 +128,27 @@ static __always_inline const struct lp_entry_value *detour_of(const struct lp_ga
 				   &(struct lp_entry_key){ LP_SPACE_DETOUR, gate->detour });
 }
 
+static __always_inline const struct lp_adjacency_value *adjacency_of(const struct lp_leg_value *leg)
+{
+	/* Linux 6.1 takes a key only from the stack or a map. */
+	return bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
+}
+
+static __always_inline bool adjacency_alive(const struct lp_adjacency_value *adjacency)
+{
+	return adjacency && adjacency->state == LP_ADJACENCY_UP &&
+	       !closed_gate(LP_LINK_GATE | adjacency->ifindex);
+}
+
 static __always_inline bool leg_alive(const struct lp_leg_value *leg)
 {
-	const struct lp_adjacency_value *adjacency;
 	const struct lp_gate_value *gate;
 
 	if (leg->action >= LP_ACTION_LOOKUP)
 		return true;
 
 	gate = closed_gate(leg->gate);
-	if (gate)
-		return detour_of(gate);
-
-	/* Linux 6.1 takes a key only from the stack or a map. */
-	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
-	return adjacency && adjacency->state == LP_ADJACENCY_UP &&
-	       !closed_gate(LP_LINK_GATE | adjacency->ifindex);
+	return gate ? detour_of(gate) != NULL : adjacency_alive(adjacency_of(leg));
 }
 
 struct draw {
@@ -156,7 +171,7 @@ static long draw_step(__u32 index, struct draw *draw)
 
 	draw->tier = leg->tier;
 	draw->total += leg->weight;
-	if (mix(draw->hash, index + 1) % draw->total < leg->weight)
+	if (digest(mix(mix(index, 1), draw->hash)) % draw->total < leg->weight)
 		draw->chosen = index;
 	return 0;
 }
@@ -192,6 +207,19 @@ static __always_inline const struct lp_leg_value *choose_leg(struct xdp_md *ctx,
 		leg = leg_at(entry, index);
 	}
 	return leg && leg_alive(leg) ? leg : leg_at(entry, draw_again(entry, hash, index));
+}
+
+/* The pattern of the leg that choose_leg() would try first. */
+static __always_inline const struct lp_pattern_value *
+choose_pattern(struct xdp_md *ctx, const struct lp_pattern_value *fan)
+{
+	__u32 hash = fan->slots > 1 ? flow_hash(ctx) : 0;
+	const struct lp_slot *slot = &fan->slot[((hash >> 16) * fan->slots >> 16) % LP_FAN_SLOTS];
+	__u32 kept = (hash & 0xffff) - slot->keep;
+
+	/* A branch here would be mispredicted as often as flows take turns. */
+	asm volatile("" : "+r"(kept));
+	return bpf_map_lookup_elem(&patterns, &(__u32){ slot->pattern[kept >> 31] });
 }
 
 #endif

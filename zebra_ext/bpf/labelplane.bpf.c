@@ -64,8 +64,8 @@ use_entry(struct xdp_md *ctx, const struct lp_entry_value *entry, const struct w
 }
 
 /* The last copy is for the leg that is chosen, if there are any to choose from. */
-static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_value *entry,
-				   const struct walk *walk)
+static __always_inline int replicate(struct xdp_md *ctx, const struct lp_entry_value *entry,
+				     const struct walk *walk)
 {
 	struct lp_impose_mac *mac = frame_at(ctx, 0, sizeof(*mac));
 
@@ -79,8 +79,14 @@ static __always_inline int fan_out(struct xdp_md *ctx, const struct lp_entry_val
 
 #define POPPED (-1)
 
-static __always_inline const struct lp_leg_value *take_shortcut(struct lp_entry_key key,
-								struct walk *walk)
+/* What the search for a leg has come by. Each may be NULL. */
+struct found {
+	const struct lp_entry_value *entry;
+	const struct lp_adjacency_value *adjacency;
+};
+
+static __always_inline const struct lp_leg_value *
+take_shortcut(struct xdp_md *ctx, struct lp_entry_key key, struct walk *walk, struct found *found)
 {
 	__u32 place = lp_shortcut_index(key), same = place;
 	const volatile __u64 *word = bpf_map_lookup_elem(&shortcuts, &(__u32){ place });
@@ -90,6 +96,14 @@ static __always_inline const struct lp_leg_value *take_shortcut(struct lp_entry_
 
 	if (!shortcut.pattern || !pattern || pattern->space != key.space)
 		return NULL;
+	if (pattern->slots) {
+		pattern = choose_pattern(ctx, pattern);
+		if (!pattern || closed_gate(pattern->leg.gate))
+			return NULL;
+		found->adjacency = adjacency_of(&pattern->leg);
+		if (!adjacency_alive(found->adjacency))
+			return NULL;
+	}
 
 	/* It must stay a branch, so the compiler may not know that the two are equal. */
 	asm volatile("" : "+r"(same));
@@ -101,27 +115,27 @@ static __always_inline const struct lp_leg_value *take_shortcut(struct lp_entry_
 	return &pattern->leg;
 }
 
-/* After a shortcut, *entry is NULL. */
-static __always_inline const struct lp_leg_value *
-find_leg(struct xdp_md *ctx, __u32 space, struct walk *walk, const struct lp_entry_value **entry)
+static __always_inline const struct lp_leg_value *find_leg(struct xdp_md *ctx, __u32 space,
+							   struct walk *walk, struct found *found)
 {
 	struct lp_entry_key key = { space, walk->label };
-	const struct lp_leg_value *leg = walk->copy ? NULL : take_shortcut(key, walk);
+	const struct lp_leg_value *leg;
 
-	*entry = NULL;
+	*found = (struct found){};
+	leg = walk->copy ? NULL : take_shortcut(ctx, key, walk, found);
 	if (leg)
 		return leg;
 
 	walk->last_label = 0;
-	*entry = bpf_map_lookup_elem(&entries, &key);
-	return *entry ? use_entry(ctx, *entry, walk) : NULL;
+	*found = (struct found){ .entry = bpf_map_lookup_elem(&entries, &key) };
+	return found->entry ? use_entry(ctx, found->entry, walk) : NULL;
 }
 
 /* Acts on the walk's label. Returns POPPED if what is under it decides, and else the verdict. */
 __noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
 {
-	const struct lp_entry_value *entry;
 	const struct lp_leg_value *leg;
+	struct found found;
 
 	if (!walk)
 		return XDP_ABORTED;
@@ -130,12 +144,12 @@ __noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
 	    (walk->label == MPLS_LABEL_IPV4NULL || walk->label == MPLS_LABEL_IPV6NULL))
 		return POPPED;
 
-	leg = find_leg(ctx, walk->space, walk, &entry);
+	leg = find_leg(ctx, walk->space, walk, &found);
 	if (leg && leg->action == LP_ACTION_ALIAS) {
 		walk->space = leg->space == LP_SPACE_GLOBAL ? walk->space : leg->space;
-		leg = find_leg(ctx, leg->space, walk, &entry);
+		leg = find_leg(ctx, leg->space, walk, &found);
 	} else if (leg && leg->action == LP_ACTION_GUARD && walk->bottom) {
-		leg = find_leg(ctx, LP_SPACE_GLOBAL, walk, &entry);
+		leg = find_leg(ctx, LP_SPACE_GLOBAL, walk, &found);
 		/* A context label that stands for a null one. */
 		if (leg && leg->action == LP_ACTION_ENTER) {
 			walk->may_deliver = true;
@@ -158,11 +172,11 @@ __noinline int switch_label(struct xdp_md *ctx, struct walk *walk)
 
 	if (walk->ttl <= 1)
 		return punt(ctx, walk->id, 0);
-	if (entry && entry->copies && !walk->copy)
-		return fan_out(ctx, entry, walk);
+	if (found.entry && found.entry->copies && !walk->copy)
+		return replicate(ctx, found.entry, walk);
 
 	walk->ttl--;
-	return send(ctx, leg, walk);
+	return found.adjacency ? forward(ctx, leg, found.adjacency, walk) : send(ctx, leg, walk);
 }
 
 static __always_inline int walk_stack(struct xdp_md *ctx, struct walk *walk)
@@ -324,7 +338,7 @@ static __always_inline int impose(struct xdp_md *ctx, struct walk *walk, __u32 i
 	leg = entry ? use_entry(ctx, entry, walk) : NULL;
 	if (!leg)
 		return drop(LP_DROP_NO_ROUTE);
-	return entry->copies && !copy ? fan_out(ctx, entry, walk) : send(ctx, leg, walk);
+	return entry->copies && !copy ? replicate(ctx, entry, walk) : send(ctx, leg, walk);
 }
 
 SEC("xdp.frags")

@@ -31,7 +31,6 @@
 #define LP_MAX_GATES	   65536
 #define LP_MAX_SPACES	   16384
 #define LP_COUNTER_CHUNK   4096
-#define LP_COUNTER_FLAGS   (BPF_F_MMAPABLE | BPF_F_INNER_MAP)
 #define LP_MAC_SIZE	   6
 
 /* Change it with the meaning of any key or value. */

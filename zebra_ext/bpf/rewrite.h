@@ -155,7 +155,7 @@ static __always_inline __be32 entropy_label(struct xdp_md *ctx)
 {
 	const __u32 values = (1 << 20) - MPLS_LABEL_FIRST_UNRESERVED;
 
-	return bpf_htonl((MPLS_LABEL_FIRST_UNRESERVED + mix(flow_hash(ctx), 0) % values)
+	return bpf_htonl((MPLS_LABEL_FIRST_UNRESERVED + digest(mix(0, flow_hash(ctx))) % values)
 			 << MPLS_LS_LABEL_SHIFT);
 }
 
@@ -183,9 +183,9 @@ static __always_inline __be16 write_labels(struct xdp_md *ctx, const struct lp_l
 }
 
 /* Replaces the labels that were used up with the leg's, and sends the packet. */
-__noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const struct walk *walk)
+__noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg,
+		       const struct lp_adjacency_value *adjacency, const struct walk *walk)
 {
-	const struct lp_adjacency_value *adjacency;
 	struct ethhdr *eth;
 	__be32 entropy;
 	__be16 type;
@@ -197,7 +197,6 @@ __noinline int forward(struct xdp_md *ctx, const struct lp_leg_value *leg, const
 	if (leg->action == LP_ACTION_TO_VRF && !walk->bottom)
 		return drop(LP_DROP_NOT_IP);
 
-	adjacency = bpf_map_lookup_elem(&adjacencies, &(__u32){ leg->adjacency });
 	if (!adjacency || adjacency->state == LP_ADJACENCY_UNRESOLVED)
 		return drop(LP_DROP_UNRESOLVED);
 	if (adjacency->state != LP_ADJACENCY_UP)
@@ -244,7 +243,7 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 	if (detour && gate->outer <= leg->depth)
 		way = choose_leg(ctx, detour);
 	if (!way || way->depth + inner > LP_MAX_LABELS)
-		return forward(ctx, leg, walk);
+		return forward(ctx, leg, adjacency_of(leg), walk);
 
 	if (!inner)
 		walk->last_label = 0;
@@ -256,7 +255,7 @@ __noinline int take_detour(struct xdp_md *ctx, const struct lp_leg_value *leg,
 		if (i >= way->depth)
 			joined->labels[i] =
 				leg->labels[(i - way->depth + gate->outer) % LP_MAX_LABELS];
-	return forward(ctx, joined, walk);
+	return forward(ctx, joined, adjacency_of(joined), walk);
 }
 
 static __always_inline int send(struct xdp_md *ctx, const struct lp_leg_value *leg,
@@ -264,7 +263,8 @@ static __always_inline int send(struct xdp_md *ctx, const struct lp_leg_value *l
 {
 	const struct lp_gate_value *gate = closed_gate(leg->gate);
 
-	return gate ? take_detour(ctx, leg, gate, walk) : forward(ctx, leg, walk);
+	return gate ? take_detour(ctx, leg, gate, walk)
+		    : forward(ctx, leg, adjacency_of(leg), walk);
 }
 
 /* Removes the whole stack and gives the packet to the kernel's IP routing. */
