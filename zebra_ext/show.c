@@ -242,6 +242,7 @@ DEFPY(show_mpls_dataplane_entries, show_mpls_dataplane_entries_cmd,
 	struct lp_entry_key first = { impositions ? LP_SPACE_IMPOSE : LP_SPACE_GLOBAL, label };
 	uint32_t last = label ?: UINT32_MAX;
 	json_object *entries;
+	bool known = false;
 
 	if (!lp_show_running(vty, json))
 		return CMD_WARNING;
@@ -250,6 +251,13 @@ DEFPY(show_mpls_dataplane_entries, show_mpls_dataplane_entries_cmd,
 		entries = json_object_new_object();
 		lp_each_entry(first, last, lp_add_entry_json, entries);
 		return vty_json(vty, entries);
+	}
+
+	frr_with_mutex (&lp_dataplane.lock)
+		known = !label || lp_entry_find(first);
+	if (!known) {
+		vty_out(vty, "%% There is no such label\n");
+		return CMD_SUCCESS;
 	}
 
 	vty_out(vty, "%-8s %12s %15s  %s\n", impositions ? "Id" : "Label", "Packets", "Bytes",

@@ -80,6 +80,16 @@ static bool is_fallback(struct cmd_token *words[], int count)
 	return count <= LP_MAX_FALLBACKS;
 }
 
+static void note_unknown_classes(struct vty *vty, struct cmd_token *words[], int count)
+{
+	for (int i = 0; i < count && !bgp_config_inprocess(); i++)
+		if (lp_is_name(words[i]->arg) &&
+		    !yang_dnode_existsf(vty->candidate_config->dnode,
+					LP_TRANSPORT_PATH "/class[name='%s']", words[i]->arg))
+			vty_out(vty, "There is no class %s yet. It is skipped until there is.\n",
+				words[i]->arg);
+}
+
 static int edit_class(struct vty *vty, bool no, const char *name, const char *color, const char *rd,
 		      const char *fallback)
 {
@@ -128,6 +138,8 @@ DEFPY_YANG(transport_class_fallback, transport_class_fallback_cmd,
 	fallback = argv_concat(argv, argc, first);
 	result = edit_class(vty, no, name, color_str, rd, fallback);
 	XFREE(MTYPE_TMP, fallback);
+	if (!no && result == CMD_SUCCESS)
+		note_unknown_classes(vty, argv + first, argc - first);
 	return result;
 }
 

@@ -188,6 +188,7 @@ DEFPY(show_bgp_transport_class, show_bgp_transport_class_cmd,
 	struct tallies_head tallies = INIT_RBTREE_UNIQ(tallies);
 	json_object *top = json ? json_object_new_object() : NULL, *classes = NULL;
 	struct tally *tally;
+	bool found = !class;
 
 	if (top) {
 		json_object_boolean_add(top, "zebraModule", lp_zebra_has_module());
@@ -205,11 +206,14 @@ DEFPY(show_bgp_transport_class, show_bgp_transport_class_cmd,
 			if (top)
 				json_object_object_addf(classes, one, "%u", tally->color);
 			show_class(vty, one, tally);
+			found = true;
 		}
 		darr_free(tally->tunnels);
 		darr_free(tally->endpoints);
 		XFREE(MTYPE_TMP, tally);
 	}
+	if (!found && !top)
+		vty_out(vty, "%% There is no such class\n");
 	return vty_json(vty, top);
 }
 

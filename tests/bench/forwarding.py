@@ -1,13 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Frames of 64 octets on one core; see doc/performance.md."""
 
+import os
+import subprocess
+
 from common import compare, report, running, show, wait_for_labels, wait_until_idle
 from feed import Session, private_labels
 from frames import Circuit, Load
 from kit import mnh, wire
 
-ROUNDS = 7
-SECONDS = 1
+ROUNDS = 21
+SECONDS = 0.5
+# What a million labels take for their shortcuts, and for their counters on one core.
+MILLION_MEGABYTES = 8 + 16
 MILLION = range(16, 1_000_016)
 WEIGHTED = MILLION.stop
 IP, SWAP = "kernel IPv4 forwarding", "label swap"
@@ -55,3 +60,6 @@ if __name__ == "__main__":
     updates = table()
     for xdp_mode in "generic", "native":
         measure(xdp_mode, updates)
+    chase = [os.environ["CHASE"], str(MILLION_MEGABYTES)]
+    report(f"one load from {MILLION_MEGABYTES} MB",
+           [float(subprocess.check_output(chase)) for _ in range(ROUNDS)], "ns")

@@ -51,6 +51,7 @@ def test_on_link_loss_with_bgpd_stopped_and_back(rig, family):
     wait_equal(lambda: roles(rig, label), [(100, "primary", True), (200, "backup", False)])
     if family.makes_ip_routes:
         rig.dut.expect_backup(route.prefix, C[family.afi])
+    rig.dut.expect_verified()
 
     with rig.dut.frozen("bgpd"):
         with rig.cut(rig.b):

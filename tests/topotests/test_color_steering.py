@@ -87,6 +87,19 @@ def test_packets_follow_a_transport_route_ahead_of_their_own_routes(rig, service
     rig.dut.expect_verified()
 
 
+def test_so_do_those_with_a_local_label(rig):
+    peer, client = rig.peer(CLIENT, families=ALL), rig.peer(CLIENT, SELF)
+    peer.announce_colored(LCU4, FAR_HOST[1], RED, [1000], B[1])
+    peer.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [77]), FAR[1], communities=color_community(RED))
+    rig.lsp(900, C[1], 901)
+    rig.expect_forwarding(rig.c, INSIDE[1], [900], [901])
+    label = rig.expect_local_label(client, VPN4, PREFIX[1], rig.b, [1000, 77])
+
+    with rig.dut.frozen_dataplane_thread():
+        peer.announce_colored(LCU4, FAR_HOST[1], RED, [1002], C[1])
+        rig.expect_forwarding(rig.c, INSIDE[1], [label], [1002, 77])
+
+
 def test_a_configured_fallback_takes_the_place_of_best_effort(rig, service):
     afi = service.afi
     rig.set(f"{ROUTE[afi]} {FAR_HOST[afi]} {C[afi]} label 900")

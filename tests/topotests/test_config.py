@@ -263,6 +263,19 @@ def test_vtysh_completes_and_helps(rig):
     os.close(its_end)
 
 
+def test_a_name_that_nothing_has_yet_is_pointed_out(rig):
+    rig.set(BGP, "transport-class copper color 7")
+    rig.set(BGP, "multi-nexthop ONE leg 1 pop-and-lookup")
+    rig.afterwards(BGP, "no transport-class tin", "no route-map NAMES")
+    status, output = rig.dut.try_configure(
+        BGP, "transport-class tin color 8 fallback copper coper 9 best-effort",
+        "route-map NAMES permit 10", *(f"set multi-nexthop {name}" for name in ("ONE", "NOE")))
+    assert not status and [line.partition(" yet")[0] for line in output.splitlines()] == [
+        "There is no class coper", "There is no set NOE"]
+    assert "no such class" in rig.dut.vtysh("show bgp transport-class coper")
+    assert "no such label" in rig.dut.vtysh("show mpls dataplane labels 999")
+
+
 def test_a_router_id_leaves_a_configured_rd_alone(rig):
     rig.in_family(wire.U4, "rd vpn export 65000:7", "rt vpn export 65000:8", "export vpn",
                   f"network {PREFIX[1]}")

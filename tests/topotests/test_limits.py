@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What a neighbor cannot do: pass a limit, flood the log, or keep us at work for ever."""
 
+import json
+
 import pytest
 
 from kit import mnh, private, wire
@@ -65,6 +67,37 @@ def test_a_large_table_forwards_and_counts(rig):
         rig.expect_forwarding(rig.b, INSIDE[1], [context, label], [label])
         assert packets(label) > 0
     assert packets(labels[1]) == packets(labels[-2]) == 0
+    rig.dut.expect_verified()
+
+
+def test_more_distinct_legs_than_the_shortcuts_have_patterns(rig):
+    context, sender = rig.namespace("RED", "rt import 65000:1"), rig.peer(families=[MPLS_VPN])
+    labels = range(1000, 18000)
+    for start in labels[::250]:
+        routes = (wire.private_nlri(MPLS_VPN, label, [100_000 + label])
+                  for label in range(start, start + 250))
+        sender.announce(MPLS_VPN, b"".join(routes), B[1], communities=wire.target(1))
+    wait_equal(lambda: rig.dut.namespace("RED")["labels"], len(labels))
+    for label in *labels[::1000], labels[-1]:
+        rig.expect_forwarding(rig.b, INSIDE[1], [context, label], [100_000 + label, label])
+    rig.dut.expect_verified()
+
+
+def test_two_labels_whose_shortcuts_have_the_same_place(rig):
+    context = rig.namespace("RED", f"private-label 1000 swap address {C[1]} label 300")
+    rig.expect_forwarding(rig.c, INSIDE[1], [context, 1000], [300])
+    names = json.loads(rig.dut.run("bpftool", "--json", "map", "dump", "id",
+                                   rig.dut.bpf_map("labelplane1", "space_names")))
+    space = max(each["formatted"]["key"] for each in names)
+    # As lp_shortcut_index() has it.
+    rival = (1000 + (space * 0x9E3779B1 % 2**32 >> 12)) % 2**20
+
+    rig.lsp(rival, B[1], 200)
+    rig.expect_forwarding(rig.b, INSIDE[1], [rival], [200])
+    rig.expect_forwarding(rig.c, INSIDE[1], [context, 1000], [300])
+    rig.dut.configure(f"no mpls lsp {rival} {B[1]}")
+    rig.expect_drop("unknownLabel", INSIDE[1], [rival])
+    rig.expect_forwarding(rig.c, INSIDE[1], [context, 1000], [300])
     rig.dut.expect_verified()
 
 

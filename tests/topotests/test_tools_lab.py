@@ -49,6 +49,9 @@ def test_up_vtysh_exec_down(lab, tmp_path):
     assert finished(lab("up", folder))[0] == 0
     assert "is up already" in finished(lab("up", folder))[1]
     assert "attached" in finished(lab("vtysh", "dut", "-c", "show mpls dataplane"))[1]
+    assert "attached" in finished(lab("vtysh", "dut", "show", "mpls", "dataplane"))[1]
+    assert "b is no router" in finished(lab("vtysh", "b"))[1]
+    assert "it has lo" in finished(lab("capture", "b", "eth9"))[1]
     assert "10.0.1.2/24" in finished(lab("exec", "b", "ip", "address"))[1]
     assert finished(lab("exec", "b", "exit 7"))[0] == 7
     assert "there is no node" in finished(lab("exec", "z", "true"))[1]

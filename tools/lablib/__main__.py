@@ -23,9 +23,11 @@ def _up(name: str) -> None:
     lab, network = model.find(name), Network("lab")
     network.up(lab)
     print(lab.diagram)
-    print(f"Up: {', '.join(node for node in network.nodes if node != WIRES)}.")
-    print(f'Try "{model.COMMAND} vtysh {next(iter(lab.routers))}".',
-          f"The logs are in {network.folder}.")
+    print(f"Up: {', '.join(node for node in network.nodes if node != WIRES)}.",
+          "Routes take about ten seconds.")
+    for router, command in lab.demo.get("show", [])[:1]:
+        print(f'Try: {model.COMMAND} vtysh {router} -c "{command}"')
+    print(f"The logs are in {network.folder}.")
 
 
 def _demo(name: str) -> None:
@@ -47,6 +49,14 @@ def _execute(node: str, words: list[str]) -> None:
     os.execvpe(command[0], command, ENVIRONMENT)
 
 
+def _vtysh(node: str, options: list[str]) -> None:
+    if Network("lab").node(node).attempt("test", "-e", "/etc/frr/frr.conf")[0]:
+        raise model.LabError(f'{node} is no router; use "{model.COMMAND} exec {node} COMMAND"')
+    if options and not options[0].startswith("-"):
+        options = ["-c", " ".join(options)]
+    _execute(node, ["vtysh", *options])
+
+
 def _capture(node: str, interface: str, name: str) -> None:
     capture = pcap.tap(Network("lab"), node, interface)
     try:
@@ -63,14 +73,15 @@ def main(arguments: list[str]) -> None:
 
     match arguments:
         case ["list"]:
-            for name in model.names():
-                print(f"{name:<16} {model.find(name).description}")
+            width = max(map(len, model.names()))
+            print("\n".join(f"{name:<{width}}  {model.find(name).description}"
+                            for name in model.names()))
         case ["up", name]:
             _up(name)
         case ["demo", name]:
             _demo(name)
         case ["vtysh", node, *options]:
-            _execute(node, ["vtysh", *options])
+            _vtysh(node, options)
         case ["exec", node, line] if " " in line:
             _execute(node, ["sh", "-c", line])
         case ["exec", node, *words]:

@@ -31,6 +31,8 @@ ROUTER_SYSCTLS = [
     "net.ipv4.ip_forward=1",
     "net.ipv6.conf.all.forwarding=1",
     "net.ipv6.conf.all.keep_addr_on_down=1",
+    # Its answer to a traceroute may come back through it.
+    "net.ipv4.conf.all.accept_local=1",
     # For a router without the modules, on a kernel with MPLS.
     "net.mpls.platform_labels=100000",
 ]
@@ -66,7 +68,7 @@ class Network:
 
     def up(self, lab: Lab) -> None:
         if self.nodes:
-            raise LabError(f"a lab is up already, with its logs in {self.folder}; take it down")
+            raise LabError(f'a lab is up already; remove it with "{COMMAND} down"')
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
         try:

@@ -7,6 +7,7 @@ import time
 from typing import Any, BinaryIO
 
 from lablib.capture import Capture
+from lablib.model import LabError
 from lablib.network import WIRES, Network
 from lablib.node import Node
 
@@ -19,15 +20,18 @@ def record(frame: bytes) -> bytes:
     return struct.pack("=IIII", seconds, microseconds, len(frame), len(frame)) + frame
 
 
-def _links(node: Node, *names: str) -> Any:
-    return json.loads(node.run("ip", "-json", "link", "show", *names))
+def _links(node: Node) -> dict[str, Any]:
+    return {each["ifname"]: each for each in json.loads(node.run("ip", "-json", "link", "show"))}
 
 
 def tap(network: Network, name: str, interface: str) -> Capture:
     """On the link's bridge if it has one, since XDP hides labeled frames on a router."""
     node, wires = network.node(name), network.node(WIRES)
-    [own] = _links(node, interface)
-    for port in _links(wires):
+    links = _links(node)
+    if interface not in links:
+        raise LabError(f'{name} has no interface "{interface}"; it has {", ".join(links)}')
+    own = links[interface]
+    for port in _links(wires).values():
         if (port["ifindex"], port.get("link_index")) == (own.get("link_index"), own["ifindex"]):
             return Capture(wires.pid, port["ifname"])
     return Capture(node.pid, interface)
