@@ -2,8 +2,6 @@
 /* "set multi-nexthop" and "match multi-nexthop". */
 #include "bgpd_ext/multi/multi.h"
 
-#include "bgpd/bgp_vty.h"
-
 #include "bgpd_ext/model.h"
 #include "bgpd_ext/multi/config.h"
 #include "bgpd_ext/routemap.h"
@@ -136,7 +134,7 @@ DEFPY_YANG(set_multi, set_multi_cmd,
 	snprintf(words, sizeof(words), "%s%s%s", own ? " auto" : "", backup ? " backup-label" : "",
 		 descriptor ? " label-descriptor" : "");
 	if (!no && name && !strmatch(name, "none") && !lp_multi_named(name) &&
-	    !bgp_config_inprocess())
+	    !vty->pending_allowed)
 		vty_out(vty, "There is no set %s yet. Routes get no attribute until there is.\n",
 			name);
 	return lp_put_set(vty, "multi-nexthop", no ? NULL : name ?: words + 1);

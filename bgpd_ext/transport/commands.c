@@ -2,8 +2,6 @@
 /* The configuration commands of colored transport. They edit the YANG tree, and write it out. */
 #include "bgpd_ext/transport/transport.h"
 
-#include "bgpd/bgp_vty.h"
-
 #include "bgpd_ext/model.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/transport/config.h"
@@ -80,9 +78,10 @@ static bool is_fallback(struct cmd_token *words[], int count)
 	return count <= LP_MAX_FALLBACKS;
 }
 
+/* Not while a file is read, where a class may come later. */
 static void note_unknown_classes(struct vty *vty, struct cmd_token *words[], int count)
 {
-	for (int i = 0; i < count && !bgp_config_inprocess(); i++)
+	for (int i = 0; i < count && !vty->pending_allowed; i++)
 		if (lp_is_name(words[i]->arg) &&
 		    !yang_dnode_existsf(vty->candidate_config->dnode,
 					LP_TRANSPORT_PATH "/class[name='%s']", words[i]->arg))
