@@ -2,6 +2,8 @@
 /* The configuration commands of colored transport. They edit the YANG tree, and write it out. */
 #include "bgpd_ext/transport/transport.h"
 
+#include "bgpd/bgp_vty.h"
+
 #include "bgpd_ext/model.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/transport/config.h"
