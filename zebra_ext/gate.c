@@ -9,6 +9,7 @@
 
 #include "zebra_ext/bgpd.h"
 #include "zebra_ext/entry.h"
+#include "zebra_ext/grace.h"
 #include "zebra_ext/retire.h"
 #include "zebra_ext/rib.h"
 
@@ -135,7 +136,9 @@ static void end_lingering(time_t since_at_most)
 
 static void linger(struct event *event)
 {
-	end_lingering(monotime(NULL) - (lp_rib_is_busy() ? MAX_LINGER_SECONDS : 0));
+	/* The last zebra's entries hold no gate. */
+	if (!lp_in_grace())
+		end_lingering(monotime(NULL) - (lp_rib_is_busy() ? MAX_LINGER_SECONDS : 0));
 	if (lingering)
 		event_add_timer(zrouter.master, linger, NULL, 1, &linger_timer);
 }

@@ -28,9 +28,15 @@ struct lp_pattern {
 	struct lp_pattern *legs[];
 };
 
+/* What a leg leaves of the union is zero. */
+static int value_cmp(const struct lp_pattern_value *a, const struct lp_pattern_value *b)
+{
+	return memcmp((const void *)a, (const void *)b, sizeof(*a));
+}
+
 static int pattern_cmp(const struct lp_pattern *a, const struct lp_pattern *b)
 {
-	return memcmp(&a->value, &b->value, sizeof(a->value));
+	return value_cmp(&a->value, &b->value);
 }
 
 DECLARE_RBTREE_UNIQ(lp_patterns, struct lp_pattern, item, pattern_cmp);
@@ -41,9 +47,10 @@ static struct id_alloc *ids;
 static _Atomic uint64_t *shortcuts;
 static long taken;
 
-/* NULL if there is no room. legs is for a fan. */
+/* NULL if there is no room. The legs are those of a fan. */
 static struct lp_pattern *pattern_get(const struct lp_pattern_value *value,
-				      struct lp_pattern *const *legs, size_t room)
+				      struct lp_pattern *const *legs, unsigned int count,
+				      size_t room)
 {
 	struct lp_pattern wanted = { .value = *value };
 	struct lp_pattern *pattern = lp_patterns_find(&patterns, &wanted);
@@ -57,9 +64,9 @@ static struct lp_pattern *pattern_get(const struct lp_pattern_value *value,
 			idalloc_free(ids, wanted.id);
 			return NULL;
 		}
-		pattern = XMALLOC(MTYPE_PATTERN, sizeof(*pattern) + value->slots * sizeof(void *));
+		pattern = XMALLOC(MTYPE_PATTERN, sizeof(*pattern) + count * sizeof(void *));
 		*pattern = wanted;
-		for (unsigned int i = 0; i < value->slots; i++) {
+		for (unsigned int i = 0; i < count; i++) {
 			pattern->legs[i] = legs[i];
 			legs[i]->references++;
 		}
@@ -95,15 +102,15 @@ static struct lp_pattern *pattern_of(struct lp_entry_key key, const struct lp_en
 	if (!lp_shortcut_split(key, value, legs, shortcut, values))
 		return NULL;
 	if (value->legs == 1)
-		return pattern_get(values, NULL, ROOM);
+		return pattern_get(values, NULL, 0, ROOM);
 
 	for (; count < value->primaries &&
-	       (held[count] = pattern_get(&values[count], NULL, ROOM_FOR_FANS));
+	       (held[count] = pattern_get(&values[count], NULL, 0, ROOM_FOR_FANS));
 	     count++)
 		leg_ids[count] = held[count]->id;
 	if (count == value->primaries) {
 		values[0] = lp_fan_of(key, value, legs, leg_ids);
-		fan = pattern_get(values, held, ROOM_FOR_FANS);
+		fan = pattern_get(values, held, count, ROOM_FOR_FANS);
 	}
 	while (count--)
 		lp_pattern_put(held[count]);
@@ -164,7 +171,7 @@ static bool map_has(struct lp_entry_key key, uint32_t id, const struct lp_patter
 {
 	struct lp_pattern_value found;
 
-	return read_pattern(key, id, &found) && !memcmp(&found, wanted, sizeof(found));
+	return read_pattern(key, id, &found) && !value_cmp(&found, wanted);
 }
 
 bool lp_shortcut_is_in_maps(struct lp_entry_key key, const struct lp_entry_value *value,

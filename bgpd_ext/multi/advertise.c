@@ -117,6 +117,13 @@ static void add_backup_label(struct lp_mnh *mnh, const struct prefix *us,
 		*darr_append(mnh->legs) = leg;
 }
 
+bool lp_multi_offers_backup_label(struct update_subgroup *subgroup, const struct attr *attr)
+{
+	return lp_attr(attr)->build_multi & LP_BUILD_BACKUP_LABEL &&
+	       !lp_attr(attr)->no_alt_labels && lp_update_key(subgroup).multi &&
+	       !lp_update_key(subgroup).no_alt_labels;
+}
+
 static struct lp_multi *build(struct update_subgroup *subgroup, struct bgp_path_info *path,
 			      const struct attr *attr, const struct lp_choice *choice)
 {
@@ -128,8 +135,7 @@ static struct lp_multi *build(struct update_subgroup *subgroup, struct bgp_path_
 
 	if (parts & LP_BUILD_AUTO)
 		add_own_legs(&mnh.legs, path, choice->stack.depth, false);
-	if (parts & LP_BUILD_BACKUP_LABEL && our_label && !lp_update_key(subgroup).no_alt_labels &&
-	    !lp_attr(attr)->no_alt_labels)
+	if (our_label && lp_multi_offers_backup_label(subgroup, attr))
 		add_backup_label(&mnh, &us, path);
 	if (parts & LP_BUILD_DESCRIPTOR && our_label && !SAFI_IS_PRIVATE(SUBGRP_SAFI(subgroup)))
 		add_descriptor(&mnh, &us, path, &choice->stack);
@@ -160,10 +166,14 @@ static struct lp_multi *with_next_hop(struct update_subgroup *subgroup, struct a
 	return multi;
 }
 
+static bool came_with(const struct bgp_path_info *path, const struct lp_multi *multi)
+{
+	return lp_path_is_learned(path) && multi == lp_attr(path->attr)->multi;
+}
+
 struct lp_multi *lp_multi_to_send(struct update_subgroup *subgroup, struct bgp_path_info *path,
 				  struct attr *attr, const struct lp_choice *choice)
 {
-	const struct bgp_path_info *origin = lp_path_origin(path);
 	const struct lp_attr *data = lp_attr(attr);
 	struct lp_multi *own, *multi;
 
@@ -176,9 +186,9 @@ struct lp_multi *lp_multi_to_send(struct update_subgroup *subgroup, struct bgp_p
 				       !choice->stack.depth != !BGP_PATH_INFO_NUM_LABELS(path)
 			       ? NULL
 			       : lp_multi_hold(lp_multi_of(attr));
-	/* A set from an inbound route-map is for this router alone. */
-	if (!data->build_multi && lp_path_is_learned(origin) &&
-	    data->multi == lp_attr(origin->attr)->multi)
+	/* A set from an inbound or an import route-map is for this router alone. */
+	if (!data->build_multi &&
+	    (came_with(path, data->multi) || came_with(lp_path_origin(path), data->multi)))
 		return NULL;
 
 	own = data->build_multi ? build(subgroup, path, attr, choice) : lp_multi_hold(data->multi);

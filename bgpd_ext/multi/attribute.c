@@ -189,7 +189,7 @@ static int find_sender(const struct lp_multi *multi, const struct peer *peer)
 bool lp_multi_charge(struct lp_multi *multi, struct peer *peer, uint32_t limit)
 {
 	if (find_sender(multi, peer) >= 0)
-		return lp_peer(peer)->multi.next_hops <= limit;
+		return true;
 
 	count_legs(multi, peer, 1);
 	if (lp_peer(peer)->multi.next_hops > limit) {

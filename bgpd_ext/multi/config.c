@@ -37,23 +37,29 @@ struct lp_multi *lp_multi_named(const char *name)
 }
 
 /* Stored routes are of no use, since they are without the attributes that were ignored. */
+static void ask(struct peer *peer)
+{
+	safi_t safi;
+	afi_t afi;
+
+	/* So that what it sends again is counted against the present limit. */
+	lp_multi_forget_sender(peer);
+	FOREACH_AFI_SAFI (afi, safi)
+		if (peer->afc_nego[afi][safi])
+			bgp_route_refresh_send(peer, afi, safi, 0, 0, 0, BGP_ROUTE_REFRESH_NORMAL);
+}
+
 static void ask_again(struct event *event)
 {
 	struct listnode *instances, *peers;
 	struct peer *peer;
 	struct bgp *bgp;
-	safi_t safi;
-	afi_t afi;
 
 	for (ALL_LIST_ELEMENTS_RO(bm->bgp, instances, bgp))
 		for (ALL_LIST_ELEMENTS_RO(bgp->peer, peers, peer))
-			FOREACH_AFI_SAFI (afi, safi)
-				if (peer->afc_nego[afi][safi] &&
-				    peer_established(peer->connection) &&
-				    lp_multi_negotiated(peer) &&
-				    CHECK_FLAG(peer->cap, PEER_CAP_REFRESH_RCV))
-					bgp_route_refresh_send(peer, afi, safi, 0, 0, 0,
-							       BGP_ROUTE_REFRESH_NORMAL);
+			if (peer_established(peer->connection) && lp_multi_negotiated(peer) &&
+			    CHECK_FLAG(peer->cap, PEER_CAP_REFRESH_RCV))
+				ask(peer);
 }
 
 void lp_multi_ask_again(void)

@@ -88,6 +88,16 @@ def test_a_set_on_received_routes_forwards_here(rig):
         assert mnh.CODE not in other.expect(VPN4, PREFIX[1]).attributes
 
 
+def test_a_set_on_imported_routes_forwards_here(rig):
+    named(rig, "ONE", f"push address {C[1]} label 100")
+    rig.route_map("IN", "set multi-nexthop ONE")
+    rig.in_family(U4, "rt vpn import 65000:9", "route-map vpn import IN", "import vpn")
+    customer = mnh.peer(rig, asn=65001, families=[U4])
+    rig.peer().announce(VPN4, wire.nlri(VPN4, PREFIX[1], [50]), B[1], communities=wire.target(9))
+    rig.expect_forwarding(rig.c, INSIDE[1], [], [100, 50])
+    assert mnh.CODE not in customer.expect(U4, PREFIX[1]).attributes
+
+
 def test_default_originate_sends_none(rig):
     named(rig, "ONE", f"forward address {C[1]}")
     rig.route_map("DEFAULT", "set multi-nexthop ONE", "set metric 7")
