@@ -117,13 +117,6 @@ static void add_backup_label(struct lp_mnh *mnh, const struct prefix *us,
 		*darr_append(mnh->legs) = leg;
 }
 
-bool lp_multi_offers_backup_label(struct update_subgroup *subgroup, const struct attr *attr)
-{
-	return lp_attr(attr)->build_multi & LP_BUILD_BACKUP_LABEL &&
-	       !lp_attr(attr)->no_alt_labels && lp_update_key(subgroup).multi &&
-	       !lp_update_key(subgroup).no_alt_labels;
-}
-
 static struct lp_multi *build(struct update_subgroup *subgroup, struct bgp_path_info *path,
 			      const struct attr *attr, const struct lp_choice *choice)
 {
@@ -135,7 +128,7 @@ static struct lp_multi *build(struct update_subgroup *subgroup, struct bgp_path_
 
 	if (parts & LP_BUILD_AUTO)
 		add_own_legs(&mnh.legs, path, choice->stack.depth, false);
-	if (our_label && lp_multi_offers_backup_label(subgroup, attr))
+	if (parts & LP_BUILD_BACKUP_LABEL && our_label)
 		add_backup_label(&mnh, &us, path);
 	if (parts & LP_BUILD_DESCRIPTOR && our_label && !SAFI_IS_PRIVATE(SUBGRP_SAFI(subgroup)))
 		add_descriptor(&mnh, &us, path, &choice->stack);

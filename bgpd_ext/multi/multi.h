@@ -33,7 +33,6 @@ void lp_multi_neighbors_init(void);
  * family. */
 struct lp_multi *lp_multi_to_send(struct update_subgroup *subgroup, struct bgp_path_info *path,
 				  struct attr *attr, const struct lp_choice *choice);
-bool lp_multi_offers_backup_label(struct update_subgroup *subgroup, const struct attr *attr);
 void lp_multi_advertise_init(void);
 
 void lp_multi_receive_init(void);

@@ -37,7 +37,7 @@ static void settle_attributes(struct update_subgroup *subgroup, struct bgp_path_
 	};
 
 	choice->has_extra_domain_label =
-		data.nhc.value.left || lp_multi_offers_backup_label(subgroup, attr);
+		data.nhc.value.left || lp_attr(attr)->build_multi & LP_BUILD_BACKUP_LABEL;
 	data.own_multi = data.sends_multi = data.multi;
 	lp_attr_set(attr, &data);
 	lp_multi_put(data.multi);

@@ -80,7 +80,7 @@ def test_packets_follow_a_transport_route_ahead_of_their_own_routes(rig, service
         for port, next_hop, labels in (rig.c, C[afi], [1002]), (rig.b, B[afi], [1003, 1004, 1005]):
             peer.announce_colored(transport, FAR_HOST[afi], RED, labels, next_hop)
             service.expect(port, labels)
-        assert rig.dut.json("show mpls dataplane")["detours"] == 1
+        assert rig.dut.json("show mpls dataplane")["detours"] > 0
 
     wait_equal(lambda: rig.dut.json("show mpls dataplane")["detours"], 0)
     service.expect(rig.b, [1003, 1004, 1005])

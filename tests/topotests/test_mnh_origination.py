@@ -156,13 +156,6 @@ def test_a_backup_label_is_for_the_next_hop_of_its_route(rig, family, more, us):
     assert client.route(family, prefix).next_hop == us
 
 
-def test_a_backup_label_is_withheld_as_an_alternative_label_is(rig):
-    client = protected(rig, "backup-label")
-    wait_for(lambda: mnh.CODE in client.expect(VPN4, PREFIX[1]).attributes)
-    rig.set_families(client.address, "label alternative disable propagate", families=[VPN4])
-    wait_for(lambda: mnh.CODE not in client.expect(VPN4, PREFIX[1]).attributes)
-
-
 def test_a_received_descriptor_is_shown_and_changes_nothing(rig):
     mnh.announce(mnh.peer(rig, family=LU4), LU4, PREFIX[1], B[1], mnh.descriptor(
         B[1], 100, leg(C[1], labels(200), mnh.bandwidth(10 ** 10), action=mnh.SWAP)), stack=[100])
