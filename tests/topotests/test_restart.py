@@ -141,7 +141,7 @@ def test_bgpd_restarts_gracefully(rig, saved):
         assert network.labels(KEPT) == kept
         assert rig.dut.namespace("RED")["contextLabel"] == network.context
         network.expect_swept(dropped)
-    assert not traffic.lost(), str(traffic.lost())
+    assert not traffic.lost(), f"{traffic.lost()} {rig.dut.json('show mpls dataplane drops')}"
     assert network.client.withdrawals() == []
 
 
@@ -203,7 +203,7 @@ def test_zebra_restarts_gracefully(rig, saved, how):
         rig.dut.start("zebra", KEEPING)
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])
         network.expect_swept(dropped)
-    assert not traffic.lost(), str(traffic.lost())
+    assert not traffic.lost(), f"{traffic.lost()} {rig.dut.json('show mpls dataplane drops')}"
     assert network.labels(KEPT) == kept and network.client.withdrawals() == withdrawals
 
 
@@ -220,7 +220,7 @@ def test_both_restart_gracefully(rig, saved, how):
         assert network.labels(KEPT) == kept
         wait_for(lambda: not rig.dut.json("show mpls dataplane")["restarting"])
         network.expect_swept(dropped)
-    assert not traffic.lost(), str(traffic.lost())
+    assert not traffic.lost(), f"{traffic.lost()} {rig.dut.json('show mpls dataplane drops')}"
 
 
 def test_maps_of_another_layout_are_built_anew(rig, saved):

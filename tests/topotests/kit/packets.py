@@ -75,14 +75,17 @@ class Traffic:
 
     def __init__(self, flows, to):
         self.flows, self.to, self.marker = flows, to, os.urandom(8)
-        self.rounds, self.arrived = 0, Counter()
+        self.rounds, self.arrived, self.wrong = 0, Counter(), []
         self._done, self._thread = threading.Event(), threading.Thread(target=self._run)
 
     def _count(self, seconds):
         for frame in self._capture.frames(seconds):
             if self.marker in frame.payload:
                 index = frame.payload.partition(self.marker)[2][0]
-                self.arrived[index] += frame.labels == self.flows[index][3]
+                if frame.labels == self.flows[index][3]:
+                    self.arrived[index] += 1
+                else:
+                    self.wrong.append(frame.labels)
 
     def _run(self):
         packets = [udp(flow[1], self.marker + bytes([i])) for i, flow in enumerate(self.flows)]
@@ -105,9 +108,9 @@ class Traffic:
 
     def lost(self):
         """Each flow that has lost packets, and how many."""
-        assert self.rounds > 100
-        return [(*flow[1:], self.rounds - self.arrived[i]) for i, flow in enumerate(self.flows)
-                if self.arrived[i] != self.rounds]
+        assert self.rounds > 100 and self.wrong == []
+        return [(port.host.name, *rest, self.rounds - self.arrived[i])
+                for i, (port, *rest) in enumerate(self.flows) if self.arrived[i] != self.rounds]
 
 
 class Port:
