@@ -186,15 +186,19 @@ static void report_port(ifindex_t ifindex, const char *name)
 
 static int on_interface(const struct interface *ifp)
 {
-	const char *name = ((const struct zebra_if *)ifp->info)->mpls_namespace;
+	const struct zebra_if *settings = ifp->info;
+	const char *name = settings->mpls_namespace;
 
 	/* The programs live in zebra's own network namespace. */
 	if (!lp_dataplane_loaded() || (vrf_is_backend_netns() && ifp->vrf->vrf_id != VRF_DEFAULT))
 		return 0;
 
-	lp_with_dataplane ()
+	lp_with_dataplane () {
+		if (settings->mpls_config == IF_ZEBRA_DATA_OFF)
+			lp_port_end_inheritance(ifp->ifindex);
 		if (ifp->ifindex != IFINDEX_INTERNAL && lp_port_confine(ifp->ifindex, name))
 			report_port(ifp->ifindex, name);
+	}
 	return 1;
 }
 

@@ -176,6 +176,7 @@ void lp_port_enable(ifindex_t ifindex)
 
 	if (port) {
 		port->enabled = true;
+		port->inherited = false;
 		refresh(port);
 	}
 }
@@ -183,6 +184,10 @@ void lp_port_enable(ifindex_t ifindex)
 void lp_port_disable(ifindex_t ifindex)
 {
 	struct lp_port *port = find(ifindex);
+
+	/* zebra says this as it reads the namespace, ahead of "mpls enable". */
+	if (port && port->inherited)
+		return;
 
 	if (!port) {
 		detach(ifindex, false);
@@ -198,10 +203,10 @@ bool lp_port_confine(ifindex_t ifindex, const char *name)
 {
 	struct lp_port *port = *name ? get(ifindex) : find(ifindex), *other;
 
-	lp_port_end_inheritance(ifindex);
 	if (!port || strmatch(port->space ? port->space->name : "", name))
 		return false;
 
+	port->inherited = false;
 	lp_space_put(port->space);
 	port->space = *name ? lp_space_get(name) : NULL;
 	port->enabled = false;
