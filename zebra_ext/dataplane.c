@@ -95,7 +95,8 @@ static int load(void)
 	if (chunk < 0)
 		return chunk;
 
-	error = bpf_map__set_inner_map_fd(skeleton->maps.counters, chunk) ?: labelplane__load(skeleton) ?: bind_maps();
+	error = bpf_map__set_inner_map_fd(skeleton->maps.counters, chunk);
+	error = error ?: labelplane__load(skeleton) ?: bind_maps();
 	close(chunk);
 	if (error)
 		return error;
