@@ -14,6 +14,7 @@
 #include "bgpd_ext/forwarding/route.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/forwarding/users.h"
 #include "bgpd_ext/multi/multi.h"
 #include "bgpd_ext/namespace/namespace.h"
 #include "bgpd_ext/nodes.h"
@@ -42,6 +43,7 @@ static int late_init(struct event_loop *loop)
 	lp_restart_init();
 	lp_forwarding_show_init();
 	lp_show_label_init();
+	lp_users_init();
 	lp_nodes_init();
 	lp_stacks_init();
 	lp_transport_init();

@@ -42,6 +42,9 @@ enum lp_message_type {
 	LP_MESSAGE_NO_PAST,
 	/* This is a clean stop. */
 	LP_MESSAGE_GOODBYE,
+	/* For a trace: zebra to bgpd, and back */
+	LP_MESSAGE_LABEL_QUESTION,
+	LP_MESSAGE_LABEL_ANSWER,
 };
 
 /* False unless the message has exactly that size. */
@@ -263,6 +266,17 @@ struct lp_private_status {
 struct lp_confined {
 	int32_t ifindex;
 	char name[LP_NAME_SIZE];
+};
+
+/* What has made that label? The namespace is 0 for the global table. */
+struct lp_label_question {
+	uint32_t serial, namespace, label;
+};
+
+struct lp_label_answer {
+	uint32_t serial, count;
+	/* A list of the first few, as the trace shows them. */
+	char json[8192];
 };
 
 #endif

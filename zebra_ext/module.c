@@ -10,6 +10,7 @@
 #include "zebra_ext/carrier.h"
 #include "zebra_ext/gate.h"
 #include "zebra_ext/grace.h"
+#include "zebra_ext/inquiry.h"
 #include "zebra_ext/namespace.h"
 #include "zebra_ext/policy.h"
 #include "zebra_ext/provider.h"
@@ -71,6 +72,7 @@ static int late_init(struct event_loop *loop)
 	lp_show_init();
 	lp_show_space_init();
 	lp_show_trace_init();
+	lp_inquiries_init();
 	lp_verify_init();
 	return 0;
 }

@@ -150,21 +150,34 @@ static union lp_shortcut shortcut_of(struct lp_entry_key key)
 	return (union lp_shortcut){ .word = shortcuts ? shortcuts[lp_shortcut_index(key)] : 0 };
 }
 
-bool lp_shortcut_read(struct lp_entry_key key, struct lp_entry_value *value)
+static struct lp_leg_value leg_of(const struct lp_pattern_value *pattern,
+				  union lp_shortcut shortcut)
+{
+	struct lp_leg_value leg = pattern->leg;
+
+	if (leg.depth)
+		leg.labels[(leg.depth - 1) % LP_MAX_LABELS] |=
+			htonl((uint32_t)shortcut.label << LP_LABEL_SHIFT);
+	return leg;
+}
+
+unsigned int lp_shortcut_read(struct lp_entry_key key, struct lp_leg_value *legs, bool *is_fan)
 {
 	union lp_shortcut shortcut = shortcut_of(key);
-	struct lp_pattern_value shared;
+	struct lp_pattern_value first, named;
 
-	if (!read_pattern(key, shortcut.pattern, &shared) || shared.slots)
-		return false;
+	if (!read_pattern(key, shortcut.pattern, &first) || first.slots > LP_FAN_SLOTS)
+		return 0;
 
-	*value = (struct lp_entry_value){
-		.counter = shortcut.counter, .primaries = 1, .legs = 1, .first = shared.leg
-	};
-	if (shared.leg.depth)
-		value->first.labels[(shared.leg.depth - 1) % LP_MAX_LABELS] =
-			htonl((uint32_t)shortcut.label << LP_LABEL_SHIFT);
-	return true;
+	*is_fan = first.slots;
+	if (!first.slots)
+		legs[0] = leg_of(&first, shortcut);
+	for (unsigned int i = 0; i < first.slots; i++) {
+		if (!read_pattern(key, first.slot[i].pattern[1], &named))
+			return 0;
+		legs[i] = leg_of(&named, shortcut);
+	}
+	return first.slots ?: 1;
 }
 
 static bool map_has(struct lp_entry_key key, uint32_t id, const struct lp_pattern_value *wanted)

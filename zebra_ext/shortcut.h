@@ -16,8 +16,8 @@ void lp_shortcut_set(struct lp_entry_key key, const struct lp_entry_value *value
 /* Lets go of a pattern and leaves the maps alone. Takes NULL too. */
 void lp_pattern_put(void *pattern);
 
-/* What the programs find by the shortcut, with no group. False for none, and for a fan. */
-bool lp_shortcut_read(struct lp_entry_key key, struct lp_entry_value *value);
+/* Reads the legs that the programs find by the shortcut, LP_FAN_SLOTS at most, and counts them. */
+unsigned int lp_shortcut_read(struct lp_entry_key key, struct lp_leg_value *legs, bool *is_fan);
 bool lp_shortcut_is_in_maps(struct lp_entry_key key, const struct lp_entry_value *value,
 			    const struct lp_leg_value *legs, const struct lp_pattern *pattern);
 /* How many more the map has than were set. */

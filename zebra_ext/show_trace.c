@@ -6,6 +6,7 @@
 #include "zebra/interface.h"
 #include "zebra/rib.h"
 
+#include "zebra_ext/inquiry.h"
 #include "zebra_ext/route.h"
 #include "zebra_ext/show.h"
 
@@ -43,6 +44,33 @@ static void show_leg(struct vty *vty, json_object *leg)
 		json_object_get_boolean(json_object_object_get(leg, "alive")) ? "" : ", down");
 }
 
+static void show_sources(struct vty *vty, json_object *step)
+{
+	json_object *sources = json_object_object_get(step, "sources");
+	size_t listed = sources ? json_object_array_length(sources) : 0;
+	size_t count = json_object_get_int64(json_object_object_get(step, "sourceCount"));
+
+	for (size_t i = 0; i < listed; i++) {
+		json_object *source = json_object_array_get_idx(sources, i);
+
+		put(vty, "  Source: ", source, "description");
+		put(vty, ", VRF ", source, "vrf");
+		put(vty, ", RD ", source, "rd");
+		put(vty, ", from ", source, "neighbor");
+		put(vty, ", advertised to ", source, "advertisedTo");
+		vty_out(vty, "\n");
+	}
+
+	if (count > listed) {
+		vty_out(vty, "  Source: %zu more\n", count - listed);
+	} else if (sources && !count && !json_object_object_get(step, "route")) {
+		vty_out(vty, "  Source: none; the label has outlived its route\n");
+	} else if (json_object_object_get(step, "sourcesUnknown")) {
+		put(vty, "  Source unknown: ", step, "sourcesUnknown");
+		vty_out(vty, "\n");
+	}
+}
+
 static void show_step(struct vty *vty, json_object *step)
 {
 	json_object *legs = json_object_object_get(step, "legs");
@@ -55,6 +83,7 @@ static void show_step(struct vty *vty, json_object *step)
 	put(vty, ", from ", step, "owner");
 	put(vty, ", for ", step, "route");
 	vty_out(vty, "\n");
+	show_sources(vty, step);
 	for (size_t i = 0; legs && i < json_object_array_length(legs); i++)
 		show_leg(vty, json_object_array_get_idx(legs, i));
 }
@@ -66,17 +95,26 @@ static void begin(struct lp_trace *trace)
 	json_object_object_add(trace->json, "steps", trace->steps);
 }
 
+static void show_text(struct vty *vty, json_object *trace)
+{
+	json_object *steps = json_object_object_get(trace, "steps");
+
+	for (size_t i = 0; i < json_object_array_length(steps); i++)
+		show_step(vty, json_object_array_get_idx(steps, i));
+	put(vty, "Result: ", trace, "result");
+	put(vty, ". ", trace, "reason");
+	vty_out(vty, "\n");
+	json_object_free(trace);
+}
+
+static void show_json(struct vty *vty, json_object *trace)
+{
+	vty_json(vty, trace);
+}
+
 static int show(struct vty *vty, const struct lp_trace *trace, bool json)
 {
-	if (json)
-		return vty_json(vty, trace->json);
-
-	for (size_t i = 0; i < json_object_array_length(trace->steps); i++)
-		show_step(vty, json_object_array_get_idx(trace->steps, i));
-	put(vty, "Result: ", trace->json, "result");
-	put(vty, ". ", trace->json, "reason");
-	vty_out(vty, "\n");
-	json_object_free(trace->json);
+	lp_inquire(vty, trace, json ? show_json : show_text);
 	return CMD_SUCCESS;
 }
 

@@ -6,6 +6,7 @@
 #include "zebra/interface.h"
 #include "zebra/zebra_mpls.h"
 
+#include "zebra_ext/bpf/shortcut.h"
 #include "zebra_ext/program.h"
 #include "zebra_ext/shortcut.h"
 #include "zebra_ext/show.h"
@@ -94,10 +95,9 @@ static void share_out(struct entry *entry)
 	}
 }
 
-static bool read_entry(struct lp_entry_key key, struct entry *entry)
+static bool read_legs(struct lp_entry_key key, struct entry *entry)
 {
-	if ((!lp_shortcut_read(key, &entry->value) &&
-	     bpf_map_lookup_elem(lp_dataplane.map.entries, &key, &entry->value)) ||
+	if (bpf_map_lookup_elem(lp_dataplane.map.entries, &key, &entry->value) ||
 	    entry->value.legs + entry->value.copies > LP_MAX_LEGS)
 		return false;
 
@@ -107,6 +107,28 @@ static bool read_entry(struct lp_entry_key key, struct entry *entry)
 					&(struct lp_leg_key){ entry->value.group, i },
 					&entry->legs[i]))
 			return false;
+	return true;
+}
+
+/* A shortcut comes first. A fan leaves the backups, and legs that are in trouble, to the entry. */
+static bool read_entry(struct lp_entry_key key, struct entry *entry)
+{
+	struct lp_leg_value taken[LP_FAN_SLOTS];
+	bool is_fan = false;
+	unsigned int count = lp_shortcut_read(key, taken, &is_fan);
+	bool whole = (!count || is_fan) && read_legs(key, entry);
+	struct lp_gate_value gate;
+
+	if (!count && !whole)
+		return false;
+
+	if (count && (!whole || entry->value.primaries != count)) {
+		entry->value = (struct lp_entry_value){ .primaries = count, .legs = count };
+		whole = false;
+	}
+	for (unsigned int i = 0; i < count; i++)
+		if (!whole || (!is_closed(taken[i].gate, &gate) && is_alive(&taken[i])))
+			entry->legs[i] = taken[i];
 	share_out(entry);
 	return true;
 }
@@ -223,18 +245,45 @@ void lp_trace_imposition(struct lp_trace *trace, json_object *step, uint32_t id)
 		drop(trace, LP_DROP_NO_ROUTE);
 }
 
-static void add_origin(json_object *step, mpls_label_t label)
+/* The next bgpd may number its namespaces in another way, and use a label for something else. */
+static void ask_bgpd(struct lp_trace *trace, struct lp_trace_question question, bool stale)
+{
+	if (stale)
+		json_object_string_add(question.step, "sourcesUnknown",
+				       "the bgpd that made it has gone");
+	else
+		trace->questions[trace->question_count++] = question;
+}
+
+static void add_global_origin(struct lp_trace *trace, json_object *step, mpls_label_t label)
 {
 	struct zebra_vrf *zvrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
 	const struct zebra_lsp *lsp = mpls_lsp_find(zvrf, label);
 
-	if (lsp && lsp->best_nhlfe)
+	if (lsp && lsp->best_nhlfe) {
 		json_object_string_add(step, "owner", nhlfe_type2str(lsp->best_nhlfe->type));
+		if (lsp->best_nhlfe->type == ZEBRA_LSP_BGP)
+			ask_bgpd(trace, (struct lp_trace_question){ step, 0, label },
+				 CHECK_FLAG(lsp->flags, LSP_FLAG_STALE));
+	}
 	for (afi_t afi = AFI_IP; afi <= AFI_IP6; afi++)
 		for (struct route_node *node = route_top(zvrf->fec_table[afi]); node;
 		     node = route_next(node))
 			if (node->info && ((const struct zebra_fec *)node->info)->label == label)
 				json_object_string_addf(step, "route", "%pFX", &node->p);
+}
+
+static void add_private_origin(struct lp_trace *trace, json_object *step, struct lp_entry_key key)
+{
+	const struct lp_entry *entry = lp_entry_find(key);
+	const struct lp_space *space = lp_space_from(key.space);
+
+	if (!entry || !space || space->id != key.space)
+		return;
+
+	json_object_string_add(step, "owner", nhlfe_type2str(ZEBRA_LSP_BGP));
+	ask_bgpd(trace, (struct lp_trace_question){ step, space->facts.number, key.label },
+		 entry->stale || !space->facts.number);
 }
 
 static json_object *label_step(struct lp_trace *trace, uint32_t space)
@@ -253,9 +302,9 @@ static const struct lp_leg_value *find_leg(struct lp_trace *trace, uint32_t spac
 	json_object *step = label_step(trace, space);
 
 	if (space == LP_SPACE_GLOBAL)
-		add_origin(step, key.label);
-	else if (lp_entry_find(key))
-		json_object_string_add(step, "owner", nhlfe_type2str(ZEBRA_LSP_BGP));
+		add_global_origin(trace, step, key.label);
+	else
+		add_private_origin(trace, step, key);
 	return look_up(trace, step, key, entry);
 }
 

@@ -20,6 +20,13 @@ struct lp_trace {
 
 	/* The outcome. */
 	json_object *json, *steps;
+	/* The steps with a label of bgpd's, by bgpd's number for the namespace. An alias makes two.
+	 */
+	struct lp_trace_question {
+		json_object *step;
+		uint32_t namespace, label;
+	} questions[2 * LP_MAX_LABELS];
+	unsigned int question_count;
 };
 
 /* Both are called inside lp_with_dataplane(). */

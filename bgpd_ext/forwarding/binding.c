@@ -7,7 +7,7 @@
 
 #include "bgpd_ext/forwarding/context.h"
 #include "bgpd_ext/forwarding/fec.h"
-#include "bgpd_ext/forwarding/show.h"
+#include "bgpd_ext/forwarding/users.h"
 #include "bgpd_ext/labels.h"
 #include "bgpd_ext/reroute/backup.h"
 #include "bgpd_ext/reroute/config.h"
@@ -380,18 +380,23 @@ static int on_zebra_reconnected(void)
 	return 0;
 }
 
-static int list_users(const struct lp_lsp *lsp, json_object *list)
+static const struct bgp_path_info *path_of(const struct user *user)
+{
+	const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(user->dest);
+
+	while (path && !CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
+		path = path->next;
+	return user->path ?: path;
+}
+
+static int list_users(const struct lp_lsp *lsp, struct lp_users *list)
 {
 	const struct user *user;
 
-	frr_each (users_const, &users, user) {
-		const struct bgp_table *table = bgp_dest_table(user->dest);
-
+	frr_each (users_const, &users, user)
 		if (lsp_of(user) == lsp)
-			json_array_string_addf(list, "%s %s route %pBD%s", afi2str(table->afi),
-					       safi2str(table->safi), user->dest,
-					       user->kind == EXTRA_DOMAIN ? ", extra-domain" : "");
-	}
+			lp_users_add_route(list, user->dest, path_of(user),
+					   user->kind == EXTRA_DOMAIN ? ", extra-domain" : "");
 	return 0;
 }
 

@@ -22,9 +22,6 @@ void lp_show_resolution(struct vty *vty, json_object *json,
 /* With MPLS_LABEL_NONE, says that there is none to be had. */
 void lp_show_local_label(struct vty *vty, json_object *json, uint32_t label, const char *state);
 
-/* Adds a line for each thing that the label stands for. */
-DECLARE_HOOK(lp_lsp_users, (const struct lp_lsp *lsp, json_object *list), (lsp, list));
-
 void lp_forwarding_show_init(void);
 void lp_show_label_init(void);
 

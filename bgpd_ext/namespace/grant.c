@@ -4,7 +4,6 @@
 #include "bgpd/bgp_updgrp.h"
 
 #include "bgpd_ext/forwarding/binding.h"
-#include "bgpd_ext/namespace/label.h"
 #include "bgpd_ext/namespace/tie.h"
 #include "bgpd_ext/reroute/config.h"
 
@@ -128,6 +127,51 @@ static int on_advertisement(void *taken, void *released)
 		grant_free(grant);
 	}
 	return 0;
+}
+
+struct listing {
+	const struct lp_private *priv;
+	struct lp_users *users;
+};
+
+static void list_advertisement(const struct listing *listing, const struct bgp_adj_out *adj)
+{
+	const struct grant *grant = adj->ext;
+	const struct peer_af *family;
+
+	if (!grant || (grant->labels[0] != listing->priv && grant->labels[1] != listing->priv))
+		return;
+
+	SUBGRP_FOREACH_PEER (adj->subgroup, family) {
+		json_object *user = lp_users_add_route(
+			listing->users, adj->dest, NULL,
+			grant->labels[0] == listing->priv ? "" : ", extra-domain");
+
+		if (user)
+			json_object_string_add(user, "advertisedTo", family->peer->host);
+	}
+}
+
+static int list_group(struct update_group *group, void *context)
+{
+	const struct listing *listing = context;
+	struct update_subgroup *subgroup;
+	const struct bgp_adj_out *adj;
+
+	UPDGRP_FOREACH_SUBGRP(group, subgroup)
+	if (lp_subgroup_tie(subgroup) == listing->priv->namespace->number)
+		SUBGRP_FOREACH_ADJ(subgroup, adj)
+	list_advertisement(listing, adj);
+	return UPDWALK_CONTINUE;
+}
+
+void lp_grants_list(const struct lp_private *priv, struct lp_users *users)
+{
+	struct listnode *node;
+	struct bgp *bgp;
+
+	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp))
+		update_group_walk(bgp, list_group, &(struct listing){ priv, users });
 }
 
 static int on_instance_deleted(struct bgp *bgp)

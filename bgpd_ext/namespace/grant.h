@@ -6,6 +6,8 @@
 #ifndef LP_NAMESPACE_GRANT_H
 #define LP_NAMESPACE_GRANT_H
 
+#include "bgpd_ext/forwarding/users.h"
+#include "bgpd_ext/namespace/label.h"
 #include "bgpd_ext/stacks/stacks.h"
 
 /*
@@ -14,6 +16,9 @@
  */
 void *lp_grant(struct update_subgroup *subgroup, const struct bgp_path_info *path,
 	       const struct attr *attr, struct lp_choice *choice);
+
+/* Adds each route that has been advertised with it, once for each neighbor. */
+void lp_grants_list(const struct lp_private *priv, struct lp_users *users);
 
 void lp_grants_init(void);
 

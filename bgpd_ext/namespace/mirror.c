@@ -110,6 +110,15 @@ void lp_mirrors_refresh(void)
 	lp_each_route(lp_transport_instance(), AFI_IP6, SAFI_MPLS_VPN, follow, NULL);
 }
 
+void lp_mirrors_list(const struct lp_private *priv, struct lp_users *users)
+{
+	const struct mirror *mirror;
+
+	frr_each (mirrors_const, &mirrors, mirror)
+		if (mirror->priv == priv)
+			lp_users_add_route(users, mirror->path->net, mirror->path, ", mirrored");
+}
+
 static void untrack(struct lp_namespace *namespace)
 {
 	if (namespace->mirrored)

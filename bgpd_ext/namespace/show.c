@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* "show bgp mpls namespace", and the namespaces of a route in its detail. */
+/* "show bgp mpls namespace", the namespaces of a route in its detail, and a label's sources. */
 #include "bgpd_ext/namespace/namespace.h"
 
 #include "bgpd/bgp_ecommunity.h"
 
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/forwarding/users.h"
 #include "bgpd_ext/model.h"
+#include "bgpd_ext/namespace/grant.h"
 #include "bgpd_ext/namespace/import.h"
 #include "bgpd_ext/namespace/install.h"
+#include "bgpd_ext/namespace/mirror.h"
 #include "bgpd_ext/nodes.h"
 #include "bgpd_ext/transport/transport.h"
 
@@ -174,19 +177,41 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	return 0;
 }
 
-static int list_users(const struct lp_lsp *lsp, json_object *list)
+static int list_users(const struct lp_lsp *lsp, struct lp_users *users)
 {
 	const struct lp_namespace *namespace;
 
 	frr_each (lp_namespaces_const, &lp_namespaces, namespace)
 		if (lsp == &namespace->context[0] || lsp == &namespace->context[1])
-			json_array_string_addf(list, "Namespace %s", namespace->name);
+			lp_users_add(users, "Namespace %s", namespace->name);
+	return 0;
+}
+
+static int list_sources(uint32_t number, uint32_t label, struct lp_users *users)
+{
+	struct lp_namespace *namespace = lp_namespace_of_number(number);
+	const struct lp_private *priv = namespace ? lp_private_find(namespace, label) : NULL;
+	enum lp_private_source source = priv ? priv->source : LP_NO_SOURCE;
+
+	if (source == LP_CONFIGURED)
+		lp_users_add(users, "The namespace's \"private-label %u\"", label);
+	else if (source == LP_ADVERTISED)
+		lp_grants_list(priv, users);
+	else if (source == LP_MIRRORED)
+		lp_mirrors_list(priv, users);
+
+	/* Until the label is settled again, the chosen path may be one that has gone. */
+	for (const struct lp_import *each = source == LP_IMPORTED ? priv->imports : NULL; each;
+	     each = each->next)
+		if (each->path == priv->chosen)
+			lp_users_add_route(users, each->path->net, each->path, "");
 	return 0;
 }
 
 void lp_namespace_show_init(void)
 {
 	hook_register(lp_lsp_users, list_users);
+	hook_register(lp_private_label_users, list_sources);
 	install_element(VIEW_NODE, &show_bgp_mpls_namespace_cmd);
 	hook_register(bgp_path_show_detail, on_path_detail);
 }

@@ -10,6 +10,7 @@
 #include "bgpd_ext/forwarding/binding.h"
 #include "bgpd_ext/forwarding/show.h"
 #include "bgpd_ext/forwarding/status.h"
+#include "bgpd_ext/forwarding/users.h"
 #include "bgpd_ext/table.h"
 #include "bgpd_ext/transport/color.h"
 #include "bgpd_ext/transport/config.h"
@@ -140,21 +141,29 @@ static void choose_label(struct destination *destination, const struct bgp_path_
 	destination->origin = "dynamic";
 }
 
-/* Returns whether any route of the destination is left. */
-static bool follow(struct destination *destination)
+/* Returns whether any route of the destination is left. *best is NULL if none is usable. */
+static bool find_best(const struct destination *destination, struct bgp_path_info **best)
 {
 	struct lp_class_routes routes = lp_index_find(&destination->prefix);
 	const struct lp_class_route *route;
-	struct bgp_path_info *best = NULL;
-	struct lp_legs legs;
-	struct lp_hops hops;
 	bool any = false;
 
+	*best = NULL;
 	lp_each_class_route (routes, route) {
 		any |= route->color == destination->color;
-		if (route->color == destination->color && lp_class_route_beats(route, best))
-			best = route->best;
+		if (route->color == destination->color && lp_class_route_beats(route, *best))
+			*best = route->best;
 	}
+	return any;
+}
+
+/* Returns the same. */
+static bool follow(struct destination *destination)
+{
+	struct bgp_path_info *best;
+	bool any = find_best(destination, &best);
+	struct lp_legs legs;
+	struct lp_hops hops;
 
 	lp_hops_init(&hops);
 	if (best && null_label(best) == MPLS_LABEL_NONE) {
@@ -350,14 +359,22 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	return 0;
 }
 
-static int list_users(const struct lp_lsp *lsp, json_object *list)
+static int list_users(const struct lp_lsp *lsp, struct lp_users *users)
 {
 	const struct destination *destination;
+	struct bgp_path_info *best;
+	json_object *user;
 
 	frr_each (destinations_const, &destinations, destination)
 		if (&destination->lsp == lsp)
-			json_array_string_addf(list, "Transport route %pFX in color %u",
-					       &destination->prefix, destination->color);
+			break;
+	if (!destination)
+		return 0;
+
+	user = lp_users_add(users, "Transport route %pFX in color %u", &destination->prefix,
+			    destination->color);
+	if (find_best(destination, &best) && best)
+		lp_user_identify(user, best->net, best);
 	return 0;
 }
 

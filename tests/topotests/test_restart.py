@@ -161,6 +161,21 @@ def test_no_end_of_rib_goes_out_before_the_routes_are_back(rig, saved):
     network.expect_forwarding()
 
 
+def test_a_trace_goes_on_while_bgpd_is_away(rig, saved):
+    network = Network(rig, *GRACEFUL)
+    network.expect_forwarding()
+    command = f"show mpls trace interface eth0 labels {network.context}/2000"
+    rig.dut.stop("bgpd", signal.SIGKILL)
+    try:
+        wait_equal(lambda: [step.get("sourcesUnknown") for step in rig.dut.json(command)["steps"]],
+                   ["the bgpd that made it has gone"] * 2)
+        assert rig.dut.json(command)["steps"][1]["legs"][0]["labels"] == [600]
+    finally:
+        rig.dut.start("bgpd")
+    network.connect([KEPT])
+    wait_equal(lambda: [step.get("sourceCount") for step in rig.dut.json(command)["steps"]], [1, 1])
+
+
 def test_what_bgpd_leaves_goes_if_it_stays_away(rig, saved):
     network = Network(rig, *GRACEFUL, "bgp graceful-restart rib-stale-time 2")
     network.expect_forwarding()

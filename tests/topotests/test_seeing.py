@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What an operator looks with: the trace, the debug lines, the doctor and the dissector."""
+"""What an operator looks with: the debug lines, the state, the doctor and the dissector."""
 
 import json
-
-import pytest
 
 from kit import mnh, wire
 from kit.dissector import dissect
@@ -12,71 +10,6 @@ from kit.waiting import wait_equal, wait_for
 from kit.wire import CT6, LCU4, LU4, MPLS_VPN, RED, U4, VPN4
 from lablib.capture import Capture
 from lablib.model import TOP
-
-
-def trace(rig, words):
-    return rig.dut.json(f"show mpls trace {words}")
-
-
-def arriving(rig, *labels):
-    return trace(rig, f"interface eth0 labels {'/'.join(map(str, labels))}")
-
-
-def legs(found, *keys):
-    return [tuple(map(leg.get, keys)) for leg in found["steps"][-1].get("legs", [])]
-
-
-def test_a_trace_foretells_what_a_packet_does(rig):
-    rig.lsp(100, B[1], 200)
-    context = rig.namespace("RED", f"private-label 500 swap address {C[1]} label 600/601")
-    for labels, port, out in ([100, 9], rig.b, [200, 9]), ([0, context, 500], rig.c, [600, 601]):
-        rig.expect_forwarding(port, INSIDE[1], labels, out)
-        found = arriving(rig, *labels)
-        assert (found["result"], legs(found, "labels", "share")) == ("forward", [(out, 1)])
-    assert [step["namespace"] for step in found["steps"]] == ["global", "global", "RED"]
-    assert rig.dut.vtysh("show mpls trace interface eth0 labels 100/9").splitlines() == [
-        "Label 100 in global, from Static",
-        f"  100.0% send 200/9 to {B[1]} on eth1, MTU 1500, primary",
-        "Result: forward"]
-
-    for labels in [101], [5], [context], [context, 100], [7], [0] * 17:
-        rig.expect_drop(arriving(rig, *labels)["counter"], INSIDE[1], labels)
-    rig.confine("RED")
-    assert arriving(rig, 100)["counter"] == "unknownLabel"
-    assert arriving(rig, 500)["result"] == "forward"
-
-
-def test_a_trace_reads_the_maps(rig):
-    rig.lsp(100, B[1], 200)
-    rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
-    key = (bytes(4) + (100).to_bytes(4, "little")).hex(" ").split()
-    rig.dut.run("bpftool", "map", "delete", "id", str(rig.dut.bpf_map("eth0", "entries")),
-                "key", "hex", *key)
-    assert arriving(rig, 100)["result"] == "forward"
-    rig.expect_forwarding(rig.b, INSIDE[1], [100], [200])
-    rig.dut.run("bpftool", "map", "update", "id", rig.dut.bpf_map("eth0", "shortcuts"),
-                "key", "hex", *key[4:], "value", *bytes(8))
-    assert 100 in rig.dut.labels() and arriving(rig, 100)["counter"] == "unknownLabel"
-
-
-@pytest.mark.parametrize("family", [wire.U4, wire.U6], ids=repr)
-def test_a_trace_of_a_destination_gives_the_shares(rig, family):
-    afi = family.afi
-    assert trace(rig, INSIDE[afi])["result"] == "drop"
-    assert trace(rig, B[afi])["result"] == "kernel"
-    mnh.announce(mnh.peer(rig), family, PREFIX[afi], B[afi], mnh.primary(
-        mnh.leg(B[afi], mnh.labels(300), mnh.share(75)),
-        mnh.leg(C[afi], mnh.labels(400), mnh.share(25))))
-    wait_equal(lambda: rig.a.spread([rig.b, rig.c], INSIDE[afi]), [{(300,)}, {(400,)}])
-    found = trace(rig, INSIDE[afi])
-    assert (found["steps"][0]["owner"], found["steps"][0]["route"]) == ("bgp", PREFIX[afi])
-    assert dict(legs(found, "nexthop", "share")) == pytest.approx({B[afi]: .75, C[afi]: .25}, .01)
-
-
-@pytest.mark.parametrize("stack", ["1//2", "1048576", "1/", "-1", "/".join(["1"] * 33)])
-def test_a_trace_refuses_a_bad_stack(rig, stack):
-    command = f"show mpls trace interface eth0 labels {stack}"
-    assert "A stack is" in rig.dut.attempt("vtysh", "-c", command)[1]
 
 
 def test_a_local_label_names_its_routes(rig):

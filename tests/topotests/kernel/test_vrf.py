@@ -105,6 +105,15 @@ def test_a_label_for_each_next_hop(rig, family):
     wait_equal(lambda: rig.a.labels_at(rig.b, INSIDE[afi], [label_of(rig, family, BEHIND[afi], 1)]),
                [])
 
+    def sources(prefix):
+        label = label_of(rig, family, prefix, 1)
+        [step] = rig.dut.json(f"show mpls trace interface eth0 labels {label}")["steps"]
+        return [(source["vrf"], source.get("prefix"), source.get("rd"))
+                for source in step["sources"]]
+
+    assert sources(BEHIND[afi]) == [("RED", BEHIND[afi], None)]
+    assert sources(SITE[afi]) == [("RED", None, "65000:1")]
+
 
 @vpn
 def test_color_steering(rig, family):
