@@ -63,8 +63,8 @@ static void show_sources(struct vty *vty, json_object *step)
 
 	if (count > listed) {
 		vty_out(vty, "  Source: %zu more\n", count - listed);
-	} else if (sources && !count && !json_object_object_get(step, "route")) {
-		vty_out(vty, "  Source: none; the label has outlived its route\n");
+	} else if (sources && !count) {
+		vty_out(vty, "  Source: none; its routes have another label now, or have gone\n");
 	} else if (json_object_object_get(step, "sourcesUnknown")) {
 		put(vty, "  Source unknown: ", step, "sourcesUnknown");
 		vty_out(vty, "\n");

@@ -255,22 +255,34 @@ static void ask_bgpd(struct lp_trace *trace, struct lp_trace_question question, 
 		trace->questions[trace->question_count++] = question;
 }
 
+static const struct prefix *bound_prefix(const struct zebra_vrf *zvrf, mpls_label_t label)
+{
+	for (afi_t afi = AFI_IP; afi <= AFI_IP6; afi++) {
+		for (struct route_node *node = route_top(zvrf->fec_table[afi]); node;
+		     node = route_next(node)) {
+			if (node->info && ((const struct zebra_fec *)node->info)->label == label) {
+				route_unlock_node(node);
+				return &node->p;
+			}
+		}
+	}
+	return NULL;
+}
+
 static void add_global_origin(struct lp_trace *trace, json_object *step, mpls_label_t label)
 {
 	struct zebra_vrf *zvrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
 	const struct zebra_lsp *lsp = mpls_lsp_find(zvrf, label);
+	const struct zebra_nhlfe *best = lsp ? lsp->best_nhlfe : NULL;
+	const struct prefix *prefix = bound_prefix(zvrf, label);
 
-	if (lsp && lsp->best_nhlfe) {
-		json_object_string_add(step, "owner", nhlfe_type2str(lsp->best_nhlfe->type));
-		if (lsp->best_nhlfe->type == ZEBRA_LSP_BGP)
-			ask_bgpd(trace, (struct lp_trace_question){ step, 0, label },
-				 CHECK_FLAG(lsp->flags, LSP_FLAG_STALE));
-	}
-	for (afi_t afi = AFI_IP; afi <= AFI_IP6; afi++)
-		for (struct route_node *node = route_top(zvrf->fec_table[afi]); node;
-		     node = route_next(node))
-			if (node->info && ((const struct zebra_fec *)node->info)->label == label)
-				json_object_string_addf(step, "route", "%pFX", &node->p);
+	if (best)
+		json_object_string_add(step, "owner", nhlfe_type2str(best->type));
+	if (prefix)
+		json_object_string_addf(step, "route", "%pFX", prefix);
+	else if (best && best->type == ZEBRA_LSP_BGP)
+		ask_bgpd(trace, (struct lp_trace_question){ step, 0, label },
+			 CHECK_FLAG(lsp->flags, LSP_FLAG_STALE));
 }
 
 static void add_private_origin(struct lp_trace *trace, json_object *step, struct lp_entry_key key)
@@ -300,12 +312,17 @@ static const struct lp_leg_value *find_leg(struct lp_trace *trace, uint32_t spac
 {
 	struct lp_entry_key key = { space, trace->labels[trace->popped - 1] };
 	json_object *step = label_step(trace, space);
+	const struct lp_leg_value *leg;
 
 	if (space == LP_SPACE_GLOBAL)
 		add_global_origin(trace, step, key.label);
 	else
 		add_private_origin(trace, step, key);
-	return look_up(trace, step, key, entry);
+
+	leg = look_up(trace, step, key, entry);
+	if (leg && lp_dataplane.inherits && !json_object_object_get(step, "owner"))
+		json_object_string_add(step, "sourcesUnknown", "the zebra that made it has gone");
+	return leg;
 }
 
 static bool pop_reserved(struct lp_trace *trace, const char *meaning)

@@ -16,15 +16,15 @@ DEFINE_HOOK(lp_private_label_users, (uint32_t namespace, uint32_t label, struct 
 
 json_object *lp_users_add(struct lp_users *users, const char *format, ...)
 {
-	json_object *user;
+	bool detailed = users->count++ < MOST_IN_A_TRACE && users->for_trace;
+	json_object *user = detailed ? lp_json_append(users->list) : NULL;
 	va_list arguments;
 
-	if (users->count++ >= users->most_listed)
-		return NULL;
-
-	user = lp_json_append(users->list);
 	va_start(arguments, format);
-	json_object_string_addv(user, "description", format, arguments);
+	if (user)
+		json_object_string_addv(user, "description", format, arguments);
+	else if (!users->for_trace)
+		json_array_string_addv(users->list, format, arguments);
 	va_end(arguments);
 	return user;
 }
@@ -67,11 +67,11 @@ json_object *lp_users_add_route(struct lp_users *users, struct bgp_dest *dest,
 	const struct prefix *prefix = bgp_dest_get_prefix(dest);
 	json_object *user;
 
-	if (table->safi == SAFI_LABELED_COLORED)
+	if (users->for_trace && table->safi == SAFI_LABELED_COLORED)
 		user = lp_users_add(users, "%s %s route %pFX in color %u%s", afi2str(table->afi),
 				    safi2str(table->safi), prefix, lp_route_color(dest, NULL).value,
 				    remark);
-	else if (prefix->family == AF_MPLS)
+	else if (users->for_trace && prefix->family == AF_MPLS)
 		user = lp_users_add(users, "MPLS %s route %pFX%s",
 				    table->safi == SAFI_PRIVATE_VPN ? "vpn" : "unicast", prefix,
 				    remark);
@@ -96,7 +96,8 @@ static void list_exports(struct bgp *bgp, afi_t afi, uint32_t label, struct lp_u
 	json_object *user = NULL;
 
 	if (policy->tovpn_zebra_vrf_label_last_sent == label)
-		user = lp_users_add(users, "All %s routes that are exported to VPN", afi2str(afi));
+		user = lp_users_add(users, "The %s routes that are exported with the VRF's label",
+				    afi2str(afi));
 	if (user) {
 		json_object_string_add(user, "vrf", bgp->name ?: VRF_DEFAULT_NAME);
 		add_rd(user, bgp, &policy->tovpn_rd);
@@ -129,7 +130,7 @@ static void list_users(const struct lp_label_question *question, struct lp_users
 
 static int on_message(uint32_t type, struct stream *s)
 {
-	struct lp_users users = { .most_listed = MOST_IN_A_TRACE };
+	struct lp_users users = { .for_trace = true };
 	struct lp_label_question question;
 	struct lp_label_answer answer;
 

@@ -5,14 +5,15 @@
 
 #include "bgpd_ext/forwarding/lsp.h"
 
-/* A label may stand for any number of routes. All are counted, and the first ones are listed. */
+/* A label may stand for any number of routes. */
 struct lp_users {
-	/* Of objects. Each has a "description". */
+	/* Then the list has an object for each of the first few. Else it has a line for each. */
+	bool for_trace;
 	json_object *list;
-	size_t count, most_listed;
+	size_t count;
 };
 
-/* Each counts one, and returns its object, or NULL if it is not listed. */
+/* Each counts one, and returns its object if it has one. */
 json_object *lp_users_add(struct lp_users *users, const char *format, ...) PRINTFRR(2, 3);
 /* path may be NULL. The remark ends the description. */
 json_object *lp_users_add_route(struct lp_users *users, struct bgp_dest *dest,

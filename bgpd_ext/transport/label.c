@@ -359,22 +359,41 @@ static int on_path_detail(struct vty *vty, struct bgp_path_info *path, json_obje
 	return 0;
 }
 
+static void add_user(struct lp_users *users, const struct destination *destination,
+		     const struct bgp_path_info *path)
+{
+	json_object *user = lp_users_add(users, "Transport route %pFX in color %u",
+					 &destination->prefix, destination->color);
+
+	if (path)
+		lp_user_identify(user, path->net, path);
+}
+
+/* A trace has the route that forwards, and then those of the other RDs. */
+static void list_routes(struct lp_users *users, const struct destination *destination)
+{
+	struct lp_class_routes routes = lp_index_find(&destination->prefix);
+	const struct lp_class_route *route;
+	struct bgp_path_info *best;
+
+	find_best(destination, &best);
+	add_user(users, destination, best);
+	lp_each_class_route (routes, route)
+		if (users->for_trace && route->color == destination->color && route->best != best &&
+		    lp_class_route_beats(route, NULL))
+			add_user(users, destination, route->best);
+}
+
 static int list_users(const struct lp_lsp *lsp, struct lp_users *users)
 {
 	const struct destination *destination;
-	struct bgp_path_info *best;
-	json_object *user;
 
-	frr_each (destinations_const, &destinations, destination)
-		if (&destination->lsp == lsp)
+	frr_each (destinations_const, &destinations, destination) {
+		if (&destination->lsp == lsp) {
+			list_routes(users, destination);
 			break;
-	if (!destination)
-		return 0;
-
-	user = lp_users_add(users, "Transport route %pFX in color %u", &destination->prefix,
-			    destination->color);
-	if (find_best(destination, &best) && best)
-		lp_user_identify(user, best->net, best);
+		}
+	}
 	return 0;
 }
 

@@ -230,6 +230,8 @@ def test_both_restart_gracefully(rig, saved, how):
         rig.dut.stop("zebra", signal.SIGKILL)
         rig.dut.stop("bgpd", how)
         rig.dut.start("zebra", KEEPING, boot=False)
+        [step] = rig.dut.json("show mpls trace interface eth0 labels 16001")["steps"]
+        assert step["legs"] and step["sourcesUnknown"] == "the zebra that made it has gone"
         rig.dut.start("bgpd")
         network.connect([KEPT])
         assert network.labels(KEPT) == kept

@@ -12,7 +12,7 @@ import pytest
 from kit import mnh, private, wire
 from kit.rig import B, C, CLIENT, INSIDE, OTHER, PREFIX, SELF
 from kit.waiting import wait_equal
-from kit.wire import CT4, MPLS_UNICAST, MPLS_VPN, RED, U4, VPN4
+from kit.wire import CT4, LU4, MPLS_UNICAST, MPLS_VPN, RED, U4, VPN4
 
 
 def trace(rig, words):
@@ -154,14 +154,34 @@ def test_a_trace_names_the_best_path_and_knows_a_retained_label(rig):
     better.announce(VPN4, wire.nlri(VPN4, PREFIX[1], [200]), C[1], local_pref=200)
     new = rig.expect_local_label(client, VPN4, PREFIX[1], rig.c, [200])
     assert sources(rig, new)[0][0]["neighbor"] == better.address
-    assert "  Source: none; the label has outlived its route" in text(rig, old)
+    assert "  Source: none; its routes have another label now, or have gone" in text(rig, old)
+
+
+def test_a_trace_names_each_rd_of_a_transport_route(rig):
+    first, label = swapped(rig, CT4)
+    second = rig.peer(CLIENT)
+    second.announce(CT4, wire.nlri(CT4, PREFIX[1], [200], color=7), C[1], local_pref=200)
+    rig.expect_forwarding(rig.c, INSIDE[1], [label], [200])
+    assert [(source["rd"], source["neighbor"]) for source in sources(rig, label)[0]] == [
+        ("65000:7", second.address), (f"65000:{RED}", first.address)]
+    assert len(rig.dut.json(f"show bgp local-label {label}")["users"]) == 1
+
+
+def test_a_trace_names_the_prefix_of_a_label_index(rig):
+    rig.set("mpls label global-block 16000 17000")
+    sender, client = rig.peer(CLIENT), rig.peer(CLIENT, SELF)
+    sender.announce(LU4, wire.nlri(LU4, PREFIX[1], [100]), B[1], more=wire.label_index(5))
+    assert rig.expect_local_label(client, LU4, PREFIX[1], rig.b, [100]) == 16005
+    assert text(rig, 16005)[:2] == [f"Label 16005 in global, from BGP, for {PREFIX[1]}",
+                                    f"  100.0% send 100 to {B[1]} on eth1, MTU 1500, primary"]
 
 
 def test_a_trace_names_the_export_of_a_vrf(rig):
     rig.in_family(U4, "label vpn export 5000", "rd vpn export 65000:7", "rt vpn export 65000:1",
                   "export vpn")
     wait_equal(lambda: text(rig, 5000)[1],
-               "  Source: All IPv4 routes that are exported to VPN, VRF default, RD 65000:7")
+               "  Source: The IPv4 routes that are exported with the VRF's label, VRF default, "
+               "RD 65000:7")
 
 
 def test_a_trace_names_the_source_of_each_private_label(rig):
@@ -206,13 +226,9 @@ def test_a_trace_names_the_advertisement_that_grants_a_label(rig):
                                    [{**route, "neighbor": inside.address}]]
 
 
-def in_zebra(command):
-    return "vtysh", "-d", "zebra", "-c", command
-
-
 def expect_waiting(rig, count):
     def waiting():
-        found = re.search(r"waiting trace *: *(\d+)", rig.dut.run(*in_zebra("show memory")))
+        found = re.search(r"waiting trace *: *(\d+)", rig.dut.ask("zebra", "show memory"))
         return found and int(found[1])
 
     wait_equal(waiting, count)
@@ -221,7 +237,7 @@ def expect_waiting(rig, count):
 def test_a_silent_bgpd_delays_only_the_trace(rig):
     _, label = swapped(rig)
     context = rig.namespace("RED")
-    command = in_zebra(f"show mpls trace interface eth0 labels {label}")
+    command = "vtysh", "-d", "zebra", "-c", f"show mpls trace interface eth0 labels {label}"
     with concurrent.futures.ThreadPoolExecutor() as pool, rig.dut.frozen("bgpd"):
         # This vtysh is killed while it waits.
         with rig.dut.background(*command):

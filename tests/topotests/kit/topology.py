@@ -72,20 +72,23 @@ class Router(Node):
     def vtysh(self, command):
         return self.run("vtysh", "-c", command)
 
-    def json(self, command):
-        """Straight from bgpd or zebra where that is plain, since starting vtysh is slow."""
-        daemon = {"bgp": "bgpd", "mpls": "zebra"}.get(command.split()[1])
-        if not daemon:
-            return json.loads(self.attempt("vtysh", "-c", f"{command} json")[1] or "{}")
+    def ask(self, daemon, command):
+        """Straight from the daemon, since starting vtysh is slow."""
         with socket.socket(socket.AF_UNIX) as vty:
             vty.settimeout(PATIENCE)
             vty.connect(f"/proc/{self.pid}/root/run/frr/{daemon}.vty")
-            vty.sendall(f"{command} json\0".encode())
+            vty.sendall(f"{command}\0".encode())
             answer = b""
             while answer[-4:-1] != bytes(3):
                 assert (more := vty.recv(1 << 20)), f"{daemon} has gone"
                 answer += more
-        return json.loads(answer[:-4] or "{}")
+        return answer[:-4].decode()
+
+    def json(self, command):
+        daemon = {"bgp": "bgpd", "mpls": "zebra"}.get(command.split()[1])
+        if not daemon:
+            return json.loads(self.attempt("vtysh", "-c", f"{command} json")[1] or "{}")
+        return json.loads(self.ask(daemon, f"{command} json") or "{}")
 
     def try_configure(self, *lines):
         return self.attempt("vtysh", "-c", "\n".join(["configure", *lines]))
