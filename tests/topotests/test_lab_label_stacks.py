@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The lab label-stacks, hop by hop."""
 
+import re
+
 import pytest
 
 from kit.waiting import PATIENCE, wait_equal, wait_for
@@ -29,6 +31,21 @@ def test_the_labels_on_each_link(topology, address):
     null = [2] * ipv6
     wait_equal(lambda: topology.ping_stacks("h1", address, 1),
                [[], null, [16001, *null], [back], [], []])
+
+
+@both_versions
+def test_traceroute_shows_each_hop_with_its_labels(topology, address):
+    wait_for(lambda: ping(topology["h1"], address), 2 * PATIENCE)
+    there = local_label(topology["r3"], H2[address])
+    for name in "r2", "r3", "r4":
+        topology[name].run("sysctl", "net.ipv4.conf.all.accept_local=1")
+
+    def hops():
+        lines = topology["h1"].run(*"traceroute -ne -q1 -w1 -m8".split(), address).splitlines()
+        return [None if "*" in line else [int(label) for label in re.findall(r"L=(\d+)", line)]
+                for line in lines[1:]]
+
+    wait_equal(hops, [[], [16003, there], [there], [4000, 5000], [], []])
 
 
 @both_versions

@@ -3,9 +3,12 @@
  * Packet in, packet out. A stack entry (RFC 3032) is five hex digits of label,
  * one of traffic class and S bit, and two of TTL: label 100 is 00064.
  */
+#define _GNU_SOURCE
 #include "tests/unit/xdp.h"
 
+#include <sched.h>
 #include <stdio.h>
+#include <time.h>
 
 #include "zebra_ext/bpf/shortcut.h"
 
@@ -255,6 +258,40 @@ static void an_expired_frame_is_punted_whole(void **state)
 	assert_memory_equal(punt.frame, frame.data, frame.size);
 }
 
+static long milliseconds(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+/* On one CPU, a burst and then one a millisecond. A slow machine only widens the bound. */
+static void punts_are_limited_for_each_cause(void **state)
+{
+	struct bytes frames[] = { hex(TO_US "8847 00064101" IPV4_64),
+				  hex(TO_US "8847 0006410a" IPV4_64) };
+	cpu_set_t all, one = {};
+	struct lp_punt punt;
+
+	CPU_SET(sched_getcpu(), &one);
+	assert_false(sched_getaffinity(0, sizeof(all), &all) ||
+		     sched_setaffinity(0, sizeof(one), &one));
+	add_label(100, leg_to(1, "200/300/400"));
+	frames[1].size = 14 + 1493;
+	for (int cause = 0; cause < 2; cause++) {
+		long start = milliseconds(), punted = 0;
+
+		for (int i = 0; i < 1000; i++) {
+			assert_int_equal(run_switch(frames[cause]).verdict, XDP_DROP);
+			punted += take_punt(&punt);
+			assert_true(i >= 32 || punted == i + 1);
+		}
+		assert_in_range(punted, 32, 34 + milliseconds() - start);
+	}
+	sched_setaffinity(0, sizeof(all), &all);
+}
+
 static void a_detour_replaces_the_outer_labels(void **state)
 {
 	struct lp_leg_value leg = leg_to(2, "200/300/400"), way = leg_to(1, "16001");
@@ -330,6 +367,7 @@ int main(void)
 		xdp_test(each_drop_is_counted),
 		xdp_test(the_mtu_counts_the_pushed_labels),
 		xdp_test(an_expired_frame_is_punted_whole),
+		xdp_test(punts_are_limited_for_each_cause),
 		xdp_test(a_detour_replaces_the_outer_labels),
 		xdp_test(a_detour_replaces_the_label_of_a_shortcut),
 		xdp_test(a_shortcut_serves_only_its_own_space),
