@@ -47,8 +47,7 @@ static void resolve_again(struct route_node *node)
 {
 	struct route_entry *route;
 
-	RNODE_FOREACH_RE(node, route)
-	{
+	RNODE_FOREACH_RE (node, route) {
 		if (route->type != ZEBRA_ROUTE_BGP ||
 		    CHECK_FLAG(route->flags, ZEBRA_FLAG_SELFROUTE) ||
 		    CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED))
@@ -100,19 +99,19 @@ static void age(struct route_node *node)
 {
 	struct route_entry *route;
 
-	RNODE_FOREACH_RE(node, route)
-	if (route->type == ZEBRA_ROUTE_BGP)
-		route->uptime = MIN(route->uptime, aged_at - 1);
+	RNODE_FOREACH_RE (node, route)
+		if (route->type == ZEBRA_ROUTE_BGP)
+			route->uptime = MIN(route->uptime, aged_at - 1);
 }
 
 static void delete_aged(struct route_node *node)
 {
 	struct route_entry *route, *next;
 
-	RNODE_FOREACH_RE_SAFE(node, route, next)
-	if (route->type == ZEBRA_ROUTE_BGP && route->uptime < aged_at &&
-	    !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED))
-		rib_delnode(node, route);
+	RNODE_FOREACH_RE_SAFE (node, route, next)
+		if (route->type == ZEBRA_ROUTE_BGP && route->uptime < aged_at &&
+		    !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED))
+			rib_delnode(node, route);
 }
 
 void lp_rib_sweep_bgp_routes(void)

@@ -33,9 +33,9 @@ static uint32_t stale_time(const struct zserv *client)
 	if (!client || said_goodbye || zebra_router_in_shutdown())
 		return 0;
 
-	TAILQ_FOREACH(info, &client->gr_info_queue, gr_info)
-	if (info->gr_enable)
-		seconds = MAX(seconds, info->stale_removal_time);
+	TAILQ_FOREACH (info, &client->gr_info_queue, gr_info)
+		if (info->gr_enable)
+			seconds = MAX(seconds, info->stale_removal_time);
 	return seconds;
 }
 

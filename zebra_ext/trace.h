@@ -20,8 +20,7 @@ struct lp_trace {
 
 	/* The outcome. */
 	json_object *json, *steps;
-	/* The steps with a label of bgpd's, by bgpd's number for the namespace. An alias makes two.
-	 */
+	/* For bgpd, with its number for the namespace. A label that is an alias makes two. */
 	struct lp_trace_question {
 		json_object *step;
 		uint32_t namespace, label;

@@ -105,9 +105,9 @@ static void list_exports(struct bgp *bgp, afi_t afi, uint32_t label, struct lp_u
 
 	frr_each (bgp_label_per_nexthop_cache, &bgp->mpls_labels_per_nexthop[afi], next_hop)
 		if (next_hop->label == label)
-			LIST_FOREACH(path, &next_hop->paths, mplsvpn.blnc.label_nh_thread)
-	if (path->net)
-		lp_users_add_route(users, path->net, path, "");
+			LIST_FOREACH (path, &next_hop->paths, mplsvpn.blnc.label_nh_thread)
+				if (path->net)
+					lp_users_add_route(users, path->net, path, "");
 }
 
 static void list_users(const struct lp_label_question *question, struct lp_users *users)

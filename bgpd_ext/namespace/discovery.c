@@ -74,8 +74,7 @@ void lp_discovery_adopt(struct prefix *address)
 	context =
 		lp_endpoint_get(&(struct lp_endpoint_key){ *address, .kind = LP_ENDPOINT_CONTEXT });
 	context->holds++;
-	LIST_FOREACH_SAFE(path, &lp_endpoint_of(context)->plain->paths, nh_thread, next)
-	{
+	LIST_FOREACH_SAFE (path, &lp_endpoint_of(context)->plain->paths, nh_thread, next) {
 		const struct bgp_table *table = bgp_dest_table(path->net);
 
 		bgp_find_or_add_nexthop(table->bgp, bgp, table->afi, table->safi, path, NULL, false,

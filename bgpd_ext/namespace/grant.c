@@ -158,10 +158,10 @@ static int list_group(struct update_group *group, void *context)
 	struct update_subgroup *subgroup;
 	const struct bgp_adj_out *adj;
 
-	UPDGRP_FOREACH_SUBGRP(group, subgroup)
-	if (lp_subgroup_tie(subgroup) == listing->priv->namespace->number)
-		SUBGRP_FOREACH_ADJ(subgroup, adj)
-	list_advertisement(listing, adj);
+	UPDGRP_FOREACH_SUBGRP (group, subgroup)
+		if (lp_subgroup_tie(subgroup) == listing->priv->namespace->number)
+			SUBGRP_FOREACH_ADJ (subgroup, adj)
+				list_advertisement(listing, adj);
 	return UPDWALK_CONTINUE;
 }
 
